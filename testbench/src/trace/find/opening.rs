@@ -13,7 +13,8 @@ const WINDOW: usize = 1 << 20;
 /// The search ends after this many changes, watched or not.
 const MOST_CHANGES: usize = 1 << 25;
 
-/// Values from a time on. The first is the one at the start of the window; x and z read as 0.
+/// Values from a time on, each unlike the last. The first is the one at the start of the window;
+/// x and z read as 0.
 pub(super) type Wave = Vec<(Femtos, u64)>;
 
 pub(super) struct Opening {
@@ -96,7 +97,7 @@ impl<F: FnMut(&Opening) -> bool> Watcher<F> {
             }
             self.stored = 0;
         }
-        self.next_look = WINDOW.min(8 * self.next_look);
+        self.next_look = WINDOW.min(4 * self.next_look);
     }
 }
 
@@ -128,7 +129,9 @@ impl<F: FnMut(&Opening) -> bool> Changes for Watcher<F> {
         // A first value is no change.
         if time == now || self.opening.driven[net] == 0 {
             wave.pop();
-            wave.push((time, value));
+            if wave.last().is_none_or(|last| last.1 != value) {
+                wave.push((time, value));
+            }
         } else if value != before {
             wave.push((now, value));
             self.stored += 1;

@@ -10,6 +10,7 @@ use crate::trace::error::Problem;
 use crate::trace::read::header::Signal;
 use crate::trace::roles::{Bit, Channel, Tap, Video};
 use panelsmith_panel::Panel;
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// The widest vector whose bits may be pins.
@@ -171,11 +172,15 @@ impl<'a> Scene<'a> {
         }
     }
 
-    pub fn wave(&self, field: Field) -> Wave {
+    pub fn wave(&self, field: Field) -> Cow<'a, Wave> {
+        let net = &self.opening.waves[self.signal(field).net];
+        if field == self.whole(field.signal) && !net.is_empty() {
+            return Cow::Borrowed(net);
+        }
         let mask = u64::MAX >> 64u32.saturating_sub(field.width);
         let flip = if field.invert { mask } else { 0 };
         let mut wave = Wave::new();
-        for &(time, all) in &self.opening.waves[self.signal(field).net] {
+        for &(time, all) in net {
             let value = all.checked_shr(field.low).unwrap_or(0) & mask ^ flip;
             if wave.last().is_none_or(|last| last.1 != value) {
                 wave.push((time, value));
@@ -184,7 +189,7 @@ impl<'a> Scene<'a> {
         if wave.is_empty() {
             wave.push((0, 0));
         }
-        wave
+        Cow::Owned(wave)
     }
 
     pub fn rises(&self, field: Field) -> Vec<Femtos> {
@@ -198,7 +203,7 @@ impl<'a> Scene<'a> {
     /// Whether two bits change at the same times.
     pub fn in_step(&self, a: Field, b: Field) -> bool {
         let (a, b) = (self.wave(a), self.wave(b));
-        a.len() == b.len() && a.iter().zip(&b).skip(1).all(|(a, b)| a.0 == b.0)
+        a.len() == b.len() && a.iter().zip(b.iter()).skip(1).all(|(a, b)| a.0 == b.0)
     }
 
     /// The signals of `scope` cut into fields of `width` bits, where they hold at most `most`.

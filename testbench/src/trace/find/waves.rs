@@ -72,14 +72,18 @@ pub(super) fn edges(wave: &Wave, level: u64) -> Vec<Femtos> {
 
 /// The value just before each of the `times`, which are in order.
 pub(super) fn sample(wave: &Wave, times: impl IntoIterator<Item = Femtos>) -> Vec<u64> {
+    times.into_iter().map(sampler(wave)).collect()
+}
+
+/// The same, for one time after another.
+pub(super) fn sampler(wave: &Wave) -> impl FnMut(Femtos) -> u64 {
     let mut at = 0;
-    let value = |time| {
+    move |time| {
         while wave.get(at + 1).is_some_and(|next| next.0 < time) {
             at += 1;
         }
         wave[at].1
-    };
-    times.into_iter().map(value).collect()
+    }
 }
 
 /// For some of the changes while a clock runs, the time since its last rise, in periods.

@@ -4,6 +4,7 @@ use super::opening::Wave;
 use super::scene::{Clock, Field, Scene};
 use super::waves::{follows, lines, sample};
 use crate::trace::roles::Bit;
+use std::borrow::Cow;
 
 /// The clocks that every one of `waves` follows. Those with a name for `role` come first, and
 /// then those nearest to `bus`.
@@ -11,7 +12,7 @@ pub(super) fn followed<'a>(
     scene: &'a Scene,
     role: Bit,
     bus: Field,
-    waves: &[Wave],
+    waves: &[Cow<Wave>],
 ) -> Vec<&'a Clock> {
     let is_followed = |clock: &&Clock| {
         let rises = scene.rises(clock.field);

@@ -142,7 +142,9 @@ fn is_known_line(
             bar: 0,
         };
         let mut rows = (0..mode.vactive).filter(|&y| canvas.pixel(middle, y) == in_middle);
-        rows.any(|y| (0..mode.hactive).all(|x| canvas.pixel(x, y) == pixel(x)))
+        // A few scattered pixels rule out most rows.
+        let columns = || (0..mode.hactive).step_by(97).chain(0..mode.hactive);
+        rows.any(|y| columns().all(|x| canvas.pixel(x, y) == pixel(x)))
     })
 }
 

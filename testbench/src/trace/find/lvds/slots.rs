@@ -5,7 +5,8 @@ use crate::pins::Femtos;
 use crate::trace::error::Problem;
 use crate::trace::find::notes;
 use crate::trace::find::scene::{Clock, Field, Scene};
-use crate::trace::find::waves::{coherence, edges, phases, sample};
+use crate::trace::find::waves::{coherence, edges, phases, sampler};
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 /// What a bit does against a clock, the most like a lane first. Black or white pixels make a lane
@@ -26,6 +27,8 @@ pub(super) struct Slots {
     /// The starts of slot 5: the clock's rises, or its falls if it is inverted.
     rises: Vec<Femtos>,
     period: f64,
+    /// Sampling is most of a search's work, so each pin's words are kept.
+    sampled: RefCell<BTreeMap<Field, Words>>,
 }
 
 impl Slots {
@@ -35,20 +38,29 @@ impl Slots {
         Self {
             rises: clock.map(rises).unwrap_or_default(),
             period: clock.map_or(0.0, |clock| clock.beat.period),
+            sampled: RefCell::default(),
         }
     }
 
     pub fn words(&self, scene: &Scene, pin: Field) -> Words {
-        let slot = self.period / 7.0;
-        let middles =
-            |&rise: &Femtos| (2..9).map(move |at| rise + ((f64::from(at) + 0.5) * slot) as Femtos);
-        let bits = sample(&scene.wave(pin), self.rises.iter().flat_map(middles));
-        let word = |bits: &[u64]| bits.iter().fold(0, |word, &bit| word << 1 | bit as u8);
-        // The last word may be cut off.
-        bits.chunks(7)
-            .map(word)
-            .take(self.rises.len().saturating_sub(2))
-            .collect()
+        let sample = || {
+            let slot = self.period / 7.0;
+            let middles = [2.5, 3.5, 4.5, 5.5, 6.5, 7.5, 8.5].map(|at| (at * slot) as Femtos);
+            let wave = scene.wave(pin);
+            let mut level = sampler(&wave);
+            let word = |&rise: &Femtos| {
+                let bits = middles.iter().map(|middle| level(rise + middle) as u8);
+                bits.fold(0, |word, bit| word << 1 | bit)
+            };
+            // The last word may be cut off.
+            let whole = self.rises.len().saturating_sub(2);
+            self.rises[..whole].iter().map(word).collect()
+        };
+        self.sampled
+            .borrow_mut()
+            .entry(pin)
+            .or_insert_with(sample)
+            .clone()
     }
 
     /// `None` for a bit that is no lane of this clock.

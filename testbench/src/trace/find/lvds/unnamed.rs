@@ -34,17 +34,33 @@ pub(super) fn find(scene: &Scene, format: Format) -> Found {
             .iter()
             .take(MOST_CLOCKS)
             .filter_map(|&clock| link(scene, format, clock, &clocks, &pins));
-        // Of equals the last is the greatest, and the first is the likeliest.
-        let best = tried.rev().max_by_key(|link| {
-            link.as_ref()
-                .ok()
-                .map(|link| (link.enables.min(format.links as usize), link.serial))
-        });
-        match best? {
+        match best(format, tried)? {
             Ok(link) => reading(scene, format, &link),
             Err(problem) => Some((Proof::Active, Err(problem))),
         }
     })
+}
+
+/// The first link with the most lanes that can carry DE, and then the most busy ones. No clock is
+/// tried after one whose link lacks nothing.
+fn best(
+    format: Format,
+    mut tried: impl Iterator<Item = Result<Link, Problem>>,
+) -> Option<Result<Link, Problem>> {
+    let links = format.links as usize;
+    let merit = |link: &Result<Link, Problem>| {
+        let link = link.as_ref().ok()?;
+        Some((link.enables.min(links), link.serial))
+    };
+    let mut best = tried.next()?;
+    while merit(&best) < Some((links, links * format.data_lanes() as usize))
+        && let Some(link) = tried.next()
+    {
+        if merit(&link) > merit(&best) {
+            best = link;
+        }
+    }
+    Some(best)
 }
 
 /// The pins that may be a link's clock, the likeliest first.
