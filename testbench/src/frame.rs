@@ -1,6 +1,8 @@
 //! What a link decoder reports, whatever the link.
 
 use crate::pins::Femtos;
+use image::codecs::png::{CompressionType, FilterType, PngEncoder};
+use image::{DynamicImage, ExtendedColorType, ImageEncoder, ImageResult};
 
 /// A whole frame, decoded from the pins.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -69,22 +71,10 @@ impl Frame {
 
     /// A PNG file of this frame's size, with other pixels.
     pub(crate) fn png_of(&self, pixels: Vec<[u8; 3]>) -> std::io::Result<Vec<u8>> {
-        use image::codecs::png::{CompressionType, FilterType, PngEncoder};
-        use image::{ExtendedColorType, ImageEncoder};
-
         if pixels.len() as u64 != u64::from(self.width) * u64::from(self.height) {
             return Err(std::io::Error::other("the pixels do not fill the frame"));
         }
-        let mut file = Vec::new();
-        PngEncoder::new_with_quality(&mut file, CompressionType::Level(2), FilterType::Up)
-            .write_image(
-                pixels.as_flattened(),
-                self.width,
-                self.height,
-                ExtendedColorType::Rgb8,
-            )
-            .map_err(std::io::Error::other)?;
-        Ok(file)
+        encode(pixels.as_flattened(), self.width, self.height).map_err(std::io::Error::other)
     }
 
     /// The time from frame to frame, if it was measured.
@@ -92,4 +82,20 @@ impl Frame {
         let pixels = f64::from(self.htotal?) * f64::from(self.vtotal?);
         Some((1e15 * pixels / self.pixel_clock_hz?) as Femtos).filter(|&period| period > 0)
     }
+}
+
+fn encode(rgb: &[u8], width: u32, height: u32) -> ImageResult<Vec<u8>> {
+    let mut file = Vec::new();
+    PngEncoder::new_with_quality(&mut file, CompressionType::Level(2), FilterType::Up)
+        .write_image(rgb, width, height, ExtendedColorType::Rgb8)?;
+    Ok(file)
+}
+
+/// Whether `file` is byte for byte what [`Frame::png`] makes of its pixels. A picture that another
+/// program has made or edited is not.
+pub(crate) fn is_saved_frame(file: &[u8]) -> bool {
+    let Ok(DynamicImage::ImageRgb8(picture)) = image::load_from_memory(file) else {
+        return false;
+    };
+    encode(&picture, picture.width(), picture.height()).is_ok_and(|again| again == file)
 }

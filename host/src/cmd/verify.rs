@@ -7,14 +7,13 @@ use crate::options::send::SendArg;
 use crate::options::verdict;
 use anyhow::ensure;
 use indicatif::ProgressBar;
-use panelsmith::files;
 use panelsmith::simulation::{self, Compiled, QUICK_DIVISOR, Upset, Verification};
 use panelsmith_constraints::Plan;
 use panelsmith_hdl::Options;
 use panelsmith_panel::Panel;
 use panelsmith_testbench::pins::{Femtos, MILLISECOND};
 use panelsmith_testbench::sim::UpsetResult;
-use panelsmith_testbench::{PanelOptions, Pattern};
+use panelsmith_testbench::{PanelOptions, Pattern, Report};
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -74,7 +73,7 @@ pub fn run(args: Args, json: bool) -> Outcome {
     };
     let gateware = generate(wait_divisor)?;
     let out = design::out_folder(args.out.clone(), &plan, "verify");
-    files::create_folder(&out)?;
+    Report::prepare_folder(&out, true, args.send.send.as_slice())?;
 
     // With a source and a named pattern, it is the source that must draw that pattern.
     let shown = if has_source { Pattern::User } else { pattern };
@@ -99,10 +98,6 @@ pub fn run(args: Args, json: bool) -> Outcome {
         .or_failed()?;
     drop(progress);
     let mut report = rig.finish();
-    args.send
-        .send
-        .iter()
-        .for_each(|image| report.protect(image));
     if args.upsets {
         let quick = generate(QUICK_DIVISOR)?.compile(&plan)?;
         report.add_upsets(strike(&args, &plan, &panel, &quick)?);

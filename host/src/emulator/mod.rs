@@ -105,15 +105,9 @@ impl Emulator {
         Ok(&findings[std::mem::replace(&mut self.reported, findings.len())..])
     }
 
-    /// Removes the link, and gives the panel's verdict. The screen keeps the verdict's picture.
+    /// Removes the link, and gives the panel's verdict.
     pub fn finish(self) -> Report {
         drop(self.terminal);
-        let report = self.rig.finish();
-        // A report replaces no file that it did not write, so the two must agree. If this write
-        // fails, saving the report says so.
-        if let Some(picture) = report.picture() {
-            self.screen.save(picture).ok();
-        }
-        report
+        self.rig.finish()
     }
 }

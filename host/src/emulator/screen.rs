@@ -50,7 +50,7 @@ impl Screen {
         Ok(())
     }
 
-    pub(super) fn save(&self, frame: &Frame) -> Result<(), WriteError> {
+    fn save(&self, frame: &Frame) -> Result<(), WriteError> {
         let png = frame.png().map_err(|cause| WriteError {
             path: self.path.clone(),
             cause,

@@ -51,11 +51,50 @@ impl Attachments {
             _ => None,
         }
     }
+}
 
-    fn is_input(&self, path: &Path) -> bool {
-        path.canonicalize()
-            .is_ok_and(|path| self.inputs.contains(&path))
+/// A folder for a report, and what an earlier one says about it.
+struct Folder<'a> {
+    path: &'a Path,
+    earlier: Option<Record>,
+    inputs: &'a [PathBuf],
+}
+
+impl<'a> Folder<'a> {
+    fn create(path: &'a Path, inputs: &'a [PathBuf]) -> Result<Self, SaveError> {
+        fs::create_dir_all(path).map_err(failed(path.to_owned()))?;
+        Ok(Self {
+            path,
+            earlier: Record::read(path),
+            inputs,
+        })
     }
+
+    /// Refuses to let the file `name` be replaced or removed if it is the user's.
+    fn release(&self, name: &str) -> Result<(), SaveError> {
+        let path = self.path.join(name);
+        let is_input = |input: &PathBuf| input.canonicalize().ok() == path.canonicalize().ok();
+        let why = if !fs::metadata(&path).is_ok_and(|file| file.len() > 0) {
+            return Ok(());
+        } else if self.inputs.iter().any(is_input) {
+            "it is an input of this run"
+        } else if ownership::is_ours(self.path, name, self.earlier.as_ref()) {
+            return Ok(());
+        } else {
+            "it exists and is not an earlier report's, so move it or give another --out"
+        };
+        Err(failed(path)(io::Error::other(why)))
+    }
+
+    fn lists(&self, name: &str) -> bool {
+        self.earlier
+            .as_ref()
+            .is_some_and(|earlier| earlier.lists(name))
+    }
+}
+
+fn failed(path: PathBuf) -> impl FnOnce(io::Error) -> SaveError {
+    move |cause| SaveError { path, cause }
 }
 
 impl Serialize for Attachments {
@@ -71,6 +110,25 @@ impl Report {
         self.attachments.inputs.extend(path.as_ref().canonicalize());
     }
 
+    /// Creates `folder` before a simulation, and makes sure that the picture and the report can be
+    /// saved there; if `recorded`, the traces too.
+    ///
+    /// # Errors
+    ///
+    /// If one of them would replace one of the `inputs`, or any file that no report wrote.
+    pub fn prepare_folder(
+        folder: &Path,
+        recorded: bool,
+        inputs: &[PathBuf],
+    ) -> Result<(), SaveError> {
+        let folder = Folder::create(folder, inputs)?;
+        let traces = ["link.vcd", "power.vcd"].into_iter().filter(|_| recorded);
+        let mut names = ["frame.png", "report.html", "report.json"]
+            .into_iter()
+            .chain(traces);
+        names.try_for_each(|name| folder.release(name))
+    }
+
     /// Writes report.json, report.html, and those of frame.png, the EDIDs, link.vcd and power.vcd
     /// that this run has. It removes the others only if an earlier report wrote them. A report
     /// about traces leaves link.vcd and power.vcd alone. Returns the names of this run's files.
@@ -80,40 +138,26 @@ impl Report {
     /// If a file cannot be written, or would replace an input or any file that no report wrote.
     /// No earlier file is replaced until all are complete.
     pub fn save(&self, folder: &Path) -> Result<Vec<&'static str>, SaveError> {
-        let failed = |path: PathBuf| move |cause| SaveError { path, cause };
-        fs::create_dir_all(folder).map_err(failed(folder.to_owned()))?;
-        let earlier = Record::read(folder);
-        let is_ours = |name| {
-            !self.attachments.is_input(&folder.join(name))
-                && ownership::is_ours(folder, name, earlier.as_ref())
-        };
+        let folder = Folder::create(folder, &self.attachments.inputs)?;
         // The user's edid.bin is often the panel's, and comes out the same. It stays theirs.
         let mut theirs = Vec::new();
         let mut staged = Vec::new();
         for name in self.attachments.present() {
-            let path = folder.join(name);
-            if fs::metadata(&path).is_ok_and(|file| file.len() > 0) && !is_ours(name) {
-                if !ownership::holds(&path, self.attachments.bytes(name)) {
-                    let why = match self.attachments.is_input(&path) {
-                        true => "it is an input of this run",
-                        false => {
-                            "it exists and is not an earlier report's, so move it or give another --out"
-                        }
-                    };
-                    return Err(failed(path)(io::Error::other(why)));
+            let path = folder.path.join(name);
+            match folder.release(name) {
+                Ok(()) => {
+                    let file = stage(folder.path, |out| self.write(name, &theirs, out));
+                    staged.push((file.map_err(failed(path.clone()))?, path));
                 }
-                theirs.push(name);
-                continue;
+                Err(_) if ownership::holds(&path, self.attachments.bytes(name)) => {
+                    theirs.push(name)
+                }
+                Err(refusal) => return Err(refusal),
             }
-            let file = stage(folder, |out| self.write(name, &theirs, out));
-            staged.push((file.map_err(failed(path.clone()))?, path));
         }
         for (name, present) in self.attachments.names() {
-            let path = folder.join(name);
-            if !present
-                && earlier.as_ref().is_some_and(|earlier| earlier.lists(name))
-                && is_ours(name)
-            {
+            let path = folder.path.join(name);
+            if !present && folder.lists(name) && path.is_file() && folder.release(name).is_ok() {
                 fs::remove_file(&path).map_err(failed(path))?;
             }
         }

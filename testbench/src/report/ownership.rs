@@ -1,6 +1,7 @@
 //! Tells the files that an earlier report wrote from the user's own files of the same names.
 
 use super::Report;
+use crate::frame::is_saved_frame;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -60,7 +61,7 @@ impl Record {
     }
 }
 
-/// Whether the file `name` in `folder` is as some report left it.
+/// Whether the file `name` in `folder` is as some report or emulator left it.
 pub(super) fn is_ours(folder: &Path, name: &str, earlier: Option<&Record>) -> bool {
     let path = folder.join(name);
     let has_mark = |marks: &[&str]| {
@@ -71,18 +72,19 @@ pub(super) fn is_ours(folder: &Path, name: &str, earlier: Option<&Record>) -> bo
                 .iter()
                 .any(|mark| String::from_utf8_lossy(&start).contains(mark))
     };
+    let is_listed = || {
+        let earlier = earlier.filter(|earlier| earlier.lists(name));
+        let is_unchanged = |&crc| fs::read(&path).is_ok_and(|bytes| crc32(&bytes) == crc);
+        earlier.is_some_and(|earlier| earlier.crc32.get(name).is_none_or(is_unchanged))
+    };
     path.is_file()
         && match name {
             "report.json" => earlier.is_some(),
             "report.html" => has_mark(&["<title>PASS: ", "<title>FAIL: "]),
             _ if name.ends_with(".vcd") => has_mark(&["panelsmith-simulation"]),
-            _ => earlier
-                .filter(|earlier| earlier.lists(name))
-                .is_some_and(|earlier| {
-                    let is_unchanged =
-                        |&crc| fs::read(&path).is_ok_and(|bytes| crc32(&bytes) == crc);
-                    earlier.crc32.get(name).is_none_or(is_unchanged)
-                }),
+            // A running or killed emulator's picture is in no report.
+            "frame.png" => is_listed() || fs::read(&path).is_ok_and(|file| is_saved_frame(&file)),
+            _ => is_listed(),
         }
 }
 

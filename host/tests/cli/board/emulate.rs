@@ -91,6 +91,21 @@ fn it_takes_no_path_that_is_in_use() {
 }
 
 #[test]
+fn a_picture_of_the_users_stops_a_simulation_before_it_starts() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name).display().to_string();
+    image::RgbImage::new(4, 4).save(path("frame.png")).unwrap();
+    let mine = std::fs::read(path("frame.png")).unwrap();
+    for command in [&["emulate", "--pty", &path("port")][..], &["verify"]] {
+        let run = run(&[command, &[&small("lvds"), "--out", &path("")]].concat())
+            .exits(2)
+            .says("give another --out");
+        assert!(!run.stderr.contains("Simulating"), "{}", run.stderr);
+        assert_eq!(std::fs::read(path("frame.png")).unwrap(), mine);
+    }
+}
+
+#[test]
 fn what_a_client_leaves_unread_is_discarded() {
     let folder = tempfile::tempdir().unwrap();
     let link = folder.path().join("port");
