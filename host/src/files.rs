@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 /// A file that could not be written.
 #[derive(Debug, thiserror::Error)]
@@ -44,4 +45,15 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     file.write_all(bytes)?;
     file.persist(path)?;
     Ok(())
+}
+
+/// What `folder` holds, each with the time since it was changed, the newest first.
+pub(crate) fn by_age(folder: &Path) -> Vec<(Duration, PathBuf)> {
+    let age = |entry: &std::fs::DirEntry| entry.metadata().ok()?.modified().ok()?.elapsed().ok();
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    let mut aged: Vec<_> = entries
+        .map(|entry| (age(&entry).unwrap_or_default(), entry.path()))
+        .collect();
+    aged.sort();
+    aged
 }

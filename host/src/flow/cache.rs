@@ -9,7 +9,7 @@ use sha2::{Digest, Sha256};
 use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
+use std::time::SystemTime;
 
 const MOST_BYTES: u64 = 256 << 20;
 const INDEX: &str = "index.json";
@@ -122,15 +122,10 @@ fn hash(bytes: &[u8]) -> String {
 
 /// Drops the builds used longest ago. It is only tidying, so one that will not go is left.
 fn prune(cache: &Path, most_bytes: u64) {
-    let entries = |folder: &Path| std::fs::read_dir(folder).into_iter().flatten().flatten();
-    let age = |entry: &std::fs::DirEntry| entry.metadata().ok()?.modified().ok()?.elapsed().ok();
-    let mut builds: Vec<_> = entries(cache)
-        .map(|entry| (age(&entry).unwrap_or(Duration::ZERO), entry.path()))
-        .collect();
-    builds.sort();
     let mut total = 0;
-    for (_, folder) in builds {
-        total += entries(&folder)
+    for (_, folder) in files::by_age(cache) {
+        let files = std::fs::read_dir(&folder).into_iter().flatten().flatten();
+        total += files
             .filter_map(|file| Some(file.metadata().ok()?.len()))
             .sum::<u64>();
         if total > most_bytes {
@@ -142,6 +137,7 @@ fn prune(cache: &Path, most_bytes: u64) {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use std::time::Duration;
 
     #[test]
     fn the_builds_used_longest_ago_go_first() {

@@ -260,17 +260,7 @@ fn cannot_write(path: &Path) -> impl FnOnce(std::io::Error) -> WriteError {
 /// Drops the models used longest ago, and the folders of failed builds. It is only tidying, so
 /// a file that will not go is left.
 fn prune(cache: &Path) {
-    let entries = std::fs::read_dir(cache).into_iter().flatten().flatten();
-    let mut aged: Vec<_> = entries
-        .filter_map(|entry| {
-            Some((
-                entry.metadata().ok()?.modified().ok()?.elapsed().ok()?,
-                entry.path(),
-            ))
-        })
-        .collect();
-    aged.sort();
-    for (rank, (age, path)) in aged.into_iter().enumerate() {
+    for (rank, (age, path)) in files::by_age(cache).into_iter().enumerate() {
         if path.is_dir() && age > ABANDONED_AFTER {
             std::fs::remove_dir_all(path).ok();
         } else if rank >= KEPT_MODELS {

@@ -254,7 +254,7 @@ impl<'a> Lowering<'a> {
 }
 
 /// A plain number where Verilog's 32 bits hold it; else with its width.
-pub fn literal(value: &VerilogLiteral) -> String {
+fn literal(value: &VerilogLiteral) -> String {
     let sized = value.to_string();
     match u32::from_str_radix(&digits(value), 16) {
         Ok(small @ ..1024) if sized.starts_with("32'") => small.to_string(),
