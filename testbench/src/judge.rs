@@ -2,11 +2,11 @@
 
 use crate::ddc::{BLOCK, Monitor};
 use crate::frame::Frame;
-use crate::ledger::{Cause, Ledger, Rule, number};
+use crate::ledger::{Cause, Ledger, Rule};
 use crate::lvds::{self, Evidence};
 use crate::mismatch;
 use crate::pattern::Pattern;
-use crate::pins::{Femtos, seconds};
+use crate::pins::Femtos;
 use crate::pixels::{Pixels, recognisable};
 use crate::power::Timeline;
 use crate::report::{Attachments, Report, RuleResult};
@@ -41,6 +41,8 @@ pub(crate) struct Judge {
     pub notes: Vec<String>,
     /// Signals that look like a serial link, but were not judged.
     pub unjudged: Vec<String>,
+    /// The signals of a trace that never moved, as a reason why it might show no frame.
+    pub stillness: Option<String>,
     pub timeline: Timeline,
     /// Rules that apply besides the panel's own.
     pub more_rules: &'static [Rule],
@@ -63,6 +65,7 @@ impl Judge {
             wait_divisor: 1,
             notes: Vec::new(),
             unjudged: Vec::new(),
+            stillness: None,
             timeline: Timeline::default(),
             more_rules: &[],
             diagnosis: None,
@@ -101,7 +104,7 @@ impl Judge {
     }
 
     /// Whether some frame was compared with its pattern, and none has been wrong.
-    fn pixels_are_right(&self) -> bool {
+    pub fn pixels_are_right(&self) -> bool {
         self.ledger.failures(rules::PIXELS) == Some(0)
     }
 
@@ -194,18 +197,15 @@ impl Judge {
         self.notes.push(note.to_owned());
     }
 
-    /// Fails the traces, each given with its end, that have video pins but no whole frame. Another
-    /// finding is the likelier cause, and is left to stand alone.
-    pub fn require_frames(&mut self, frameless: &[(String, Femtos)]) {
+    /// Fails the traces that have video pins but no whole frame, each given by its end and its
+    /// message. Another finding is the likelier cause, and is left to stand alone.
+    pub fn require_frames(&mut self, frameless: Vec<(Femtos, String)>) {
         if !self.ledger.findings().is_empty() {
             return;
         }
-        let frame = number(seconds(self.timing.frame_time()) * 1e3);
         self.ledger.checked(rules::VIDEO_SEEN);
-        for (name, end) in frameless {
-            self.ledger.fail(rules::VIDEO_SEEN, *end, || {
-                format!("{name} has video signals but no whole frame; a frame lasts {frame} ms, and two frames' time is sure to hold one")
-            });
+        for (end, message) in frameless {
+            self.ledger.fail(rules::VIDEO_SEEN, end, || message);
         }
     }
 

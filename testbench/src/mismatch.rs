@@ -5,10 +5,14 @@ use crate::pattern::{Canvas, Pattern};
 use crate::pixels::find_bar;
 use std::fmt;
 
+pub(crate) const COLOURS: [&str; 3] = ["red", "green", "blue"];
+
 #[derive(Clone, Copy, Debug)]
 enum Mistake {
     /// For red, green and blue, the colour that arrives in its place.
     Colours([usize; 3]),
+    /// This colour is always 0.
+    Dark(usize),
     BitsReversed,
     Negative,
     PairsSwapped,
@@ -30,6 +34,7 @@ pub(crate) fn explain(frame: &Frame, patterns: &[Pattern]) -> Option<(Pattern, S
     let mistakes = colours
         .into_iter()
         .chain(others)
+        .chain([0, 1, 2].map(Mistake::Dark))
         .chain(shifts)
         .chain([1, -1].map(Mistake::Low));
     // One colour for another says too little about the cause.
@@ -69,6 +74,10 @@ impl Mistake {
         let spare = 8 - canvas.depth;
         match self {
             Mistake::Colours(order) => at(x, y).map(|pixel| order.map(|colour| pixel[colour])),
+            Mistake::Dark(colour) => at(x, y).map(|mut pixel| {
+                pixel[colour] = 0;
+                pixel
+            }),
             Mistake::BitsReversed => {
                 at(x, y).map(|pixel| pixel.map(|level| level.reverse_bits() >> spare))
             }
@@ -85,9 +94,10 @@ impl fmt::Display for Mistake {
         match *self {
             Mistake::Colours([2, 1, 0]) => write!(f, "red and blue are exchanged"),
             Mistake::Colours(order) => {
-                let [a, b, c] = order.map(|colour| ["red", "green", "blue"][colour]);
+                let [a, b, c] = order.map(|colour| COLOURS[colour]);
                 write!(f, "the colours come in the order {a}, {b}, {c}")
             }
+            Mistake::Dark(colour) => write!(f, "{} is stuck at 0", COLOURS[colour]),
             Mistake::BitsReversed => write!(f, "the bit order of each colour is reversed"),
             Mistake::Negative => write!(f, "every colour bit is inverted"),
             Mistake::PairsSwapped => write!(f, "odd and even pixels are swapped"),

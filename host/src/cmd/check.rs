@@ -20,8 +20,8 @@ Roles, for signals that are not found by what they do or by their names:
   LVDS      lvds_a_clk, lvds_a_d0..d3, lvds_b_*; each also as _p and _n; or 7-bit words and pclk
   TMDS      tmds_clk, tmds_d0..d2; each also as _n; or 10-bit words and pclk
   eDP       edp_clk, edp_lane0..3, edp_k0..3, aux, hpd
-  parallel  pclk, de or blank, red, green, blue or rgb; second_red and so on
-  power     vdd_en, vled_en, bl_pwm, bl_en, link_active, video_active
+  parallel  pclk, de or blank, vblank, red, green, blue or rgb; second_red and so on
+  power     vdd_en, vled_en, bl_pwm, bl_en, self_test, dcr_en, link_active, video_active, lvds_driven
   DDC       ddc_scl, ddc_sda";
 
 #[derive(clap::Args)]

@@ -30,7 +30,9 @@ fn print(text: &mut impl Write, report: &Report, out: &Path, files: &[&str]) -> 
         writeln!(text, "Not checked: {}", report.not_checked.join(", "))?;
     }
     for note in &report.notes {
-        writeln!(text, "{}", printable(note))?;
+        // Word by word, since a note may list more signals than one name is allowed to be long.
+        let words: Vec<_> = note.split(' ').map(printable).collect();
+        writeln!(text, "{}", words.join(" "))?;
     }
     writeln!(text, "Wrote {} in {}", files.join(", "), out.display())?;
     let verdict = if report.passed { "PASS" } else { "FAIL" };

@@ -57,6 +57,16 @@ impl Pin {
             Pin::Enable => "bl_en",
         }
     }
+
+    /// Its name in a finding. A trace seldom has a signal for those that the pairs show.
+    fn described(self) -> &'static str {
+        match self {
+            Pin::Driven => "an LVDS pair (lvds_driven)",
+            Pin::Link => "the link's activity (link_active)",
+            Pin::Video => "the video (video_active)",
+            _ => self.name(),
+        }
+    }
 }
 
 /// A change on a slow signal.

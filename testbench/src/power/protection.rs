@@ -33,7 +33,7 @@ impl Sequence {
         let pins = Pin::ALL.into_iter().filter(|&pin| pin != Pin::Aux);
         for pin in pins.filter(|&pin| self.needs_vdd(pin) && self.is_high(pin)) {
             ledger.fail(rules::SIGNAL_WITHOUT_VDD, time, || {
-                format!("{} {what}", pin.name())
+                format!("{} {what}", pin.described())
             });
         }
     }

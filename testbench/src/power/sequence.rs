@@ -192,7 +192,7 @@ impl Sequence {
 
     fn rises(&mut self, pin: Pin, time: Femtos, ledger: &mut Ledger) {
         if self.needs_vdd(pin) && self.has(Pin::Vdd) {
-            let message = format_args!("{} rises while VDD is off", pin.name());
+            let message = format_args!("{} rises while VDD is off", pin.described());
             ledger.require(
                 rules::SIGNAL_WITHOUT_VDD,
                 time,

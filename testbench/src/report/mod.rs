@@ -132,9 +132,8 @@ impl Report {
         };
         let broken = self.rules.iter().filter(|rule| rule.failures > 0).count();
         let pattern = self.pattern.as_ref().filter(|_| {
-            self.rules
-                .iter()
-                .any(|rule| rule.rule.ends_with(crate::rules::PIXELS.id))
+            let is_of_pixels = |rule: &RuleResult| rule.rule.ends_with(crate::rules::PIXELS.id);
+            self.frames > 0 && self.rules.iter().any(is_of_pixels)
         });
         let unjudged = match &self.unjudged[..] {
             [] => String::new(),

@@ -177,7 +177,14 @@ impl Trace {
         self.reader
             .finish(step, &mut tapper)
             .map_err(in_file(name))?;
-        match tapper.finish().0 {
+        let end = tapper.finish().0;
+        if !judge.pixels_are_right() {
+            let doubts = binding.doubts.iter();
+            judge
+                .notes
+                .extend(doubts.map(|doubt| format!("{name}: {doubt}")));
+        }
+        match end {
             end if end == from && from > 0 => Err(in_file(name)(Problem::Time(format!(
                 "it ends before {from_text}; give an earlier --from"
             )))),
@@ -234,15 +241,19 @@ pub fn check(
     let (mut end, mut frameless) = (0, Vec::new());
     for (trace, binding) in traces.into_iter().zip(&bindings) {
         judge.timing.depth = panel.link.bpp() / 3;
-        let (name, frames) = (trace.name.clone(), judge.frames);
+        let (name, from, frames) = (trace.name.clone(), trace.from, judge.frames);
         let time = trace.judge(binding, options.pattern, &mut judge)?;
-        frameless
-            .extend((binding.video.is_some() && judge.frames == frames).then_some((name, time)));
+        if binding.video.is_some() && judge.frames == frames {
+            frameless.push((
+                time,
+                why_frameless(&name, time.saturating_sub(from), &mut judge),
+            ));
+        }
         end = end.max(time);
     }
     if bindings.iter().any(|binding| binding.video.is_some()) {
         judge.explain_unjudged_pixels();
-        judge.require_frames(&frameless);
+        judge.require_frames(frameless);
         judge.notes.extend(start::only_fault(&judge));
     }
     let mut report = judge.report(end);
@@ -250,6 +261,22 @@ pub fn check(
         report.protect(path);
     }
     Ok(report)
+}
+
+/// The finding for a trace with video signals that has shown no whole frame in all its `length`.
+fn why_frameless(name: &str, length: Femtos, judge: &mut Judge) -> String {
+    let frame = judge.timing.frame_time();
+    let frame_text = time_text(seconds(frame));
+    let why = match judge.stillness.take() {
+        Some(stillness) => stillness,
+        None if length < 2 * frame => {
+            format!("a frame lasts {frame_text}, and two frames' time is sure to hold one")
+        }
+        None => format!(
+            "a frame lasts {frame_text}, so the video starts late or never; look at the clock and at DE"
+        ),
+    };
+    format!("{name} has video signals but no whole frame; {why}")
 }
 
 fn bind(

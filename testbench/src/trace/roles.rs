@@ -1,5 +1,6 @@
 //! What a signal can be to the panel.
 
+pub(super) use crate::mismatch::COLOURS;
 use crate::power::Pin;
 use std::fmt;
 
@@ -20,7 +21,7 @@ pub(super) enum Channel {
     /// Four bits a lane, each of which marks a byte as a control symbol.
     EdpK,
     EdpLane(u8),
-    /// [`PIXEL_CLOCK`] and [`DATA_ENABLE`].
+    /// [`PIXEL_CLOCK`], [`DATA_ENABLE`] and [`VERTICAL_BLANK`].
     Parallel,
     /// Red, green and blue, and then those of a second pixel.
     Colour(u8),
@@ -33,7 +34,8 @@ pub(super) const SCL: u32 = Pin::ALL.len() as u32;
 pub(super) const SDA: u32 = SCL + 1;
 pub(super) const PIXEL_CLOCK: Bit = Channel::Parallel.bit(0);
 pub(super) const DATA_ENABLE: Bit = Channel::Parallel.bit(1);
-pub(super) const COLOURS: [&str; 3] = ["red", "green", "blue"];
+/// Holds DE low, where that has only the horizontal blanking.
+pub(super) const VERTICAL_BLANK: Bit = Channel::Parallel.bit(2);
 
 impl Channel {
     #[inline(always)]
@@ -104,7 +106,7 @@ impl fmt::Display for Bit {
             Channel::EdpClock => f.write_str("edp_clk"),
             Channel::EdpK => write!(f, "edp_k{}", bit / 4),
             Channel::EdpLane(lane) => write!(f, "edp_lane{lane}"),
-            Channel::Parallel => f.write_str(["pclk", "de"][bit]),
+            Channel::Parallel => f.write_str(["pclk", "de", "vblank"][bit]),
             Channel::Colour(colour @ 0..3) => f.write_str(COLOURS[usize::from(colour)]),
             Channel::Colour(colour) => write!(f, "second_{}", COLOURS[usize::from(colour - 3)]),
             Channel::Slow if self.bit == SCL => f.write_str("ddc_scl"),
@@ -117,8 +119,8 @@ impl fmt::Display for Bit {
 /// The roles, for messages.
 pub(super) const ROLES: &str = "lvds_a_clk, lvds_a_d0..d3, lvds_b_*, tmds_clk and tmds_d0..d2 \
     (each also with _p or _n); edp_clk, edp_lane0..3, edp_k0..3, aux, hpd; \
-    pclk, de, blank, red, green, blue, rgb, second_*; \
-    vdd_en, vled_en, bl_pwm, bl_en, link_active, video_active; ddc_scl, ddc_sda";
+    pclk, de, blank, vblank, red, green, blue, rgb, second_*; \
+    vdd_en, vled_en, bl_pwm, bl_en, self_test, dcr_en, link_active, video_active, lvds_driven; ddc_scl, ddc_sda";
 
 /// The form in which a trace holds its pixels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

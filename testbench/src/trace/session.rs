@@ -59,6 +59,12 @@ impl Sessions<'_> {
         let (name, judge) = (self.name, &mut *self.judge);
         if let Some(clock) = &session.clock {
             clock.judge(name, judge);
+            judge.stillness = clock.is_still().map(|role| {
+                format!(
+                    "its clock never runs: {role} is {}",
+                    self.binding.source(role)
+                )
+            });
         }
         match session.video.as_ref().filter(|_| judge.is_puzzled()) {
             Some(Input::Edp(input)) => {
@@ -67,12 +73,11 @@ impl Sessions<'_> {
                 }
             }
             Some(input) => {
-                let still = input.still_pairs();
-                if !still.is_empty() {
+                if let Some(still) = input.still_pairs() {
                     judge.notes.push(format!(
-                        "{name}: No edge on {}; unless the picture explains that, check the wiring.",
-                        still.join(", ")
+                        "{name}: Unless the picture explains it, check the wiring: {still}."
                     ));
+                    judge.stillness.get_or_insert(still);
                 }
             }
             None => {}

@@ -158,5 +158,5 @@ fn a_still_lane_in_an_unknown_picture_gets_a_note() {
     let stream = Stream::new(&dual(), 2, |x, _, _| [0, 0, x as u8 % 61]);
     let report = check(&dual(), lvds_trace(&usual_names(), &stream.samples(0)));
     assert_broken(&report, &[]);
-    assert_noted(&report, "No edge on lvds_a_d0, lvds_b_d0;");
+    assert_noted(&report, "no edge on lvds_a_d0, lvds_b_d0.");
 }

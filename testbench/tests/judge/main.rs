@@ -10,6 +10,7 @@ mod ddc;
 mod diagnosis;
 mod foreign;
 mod fst;
+mod lookalikes;
 mod lvds;
 mod names;
 mod patterns;

@@ -120,7 +120,8 @@ fn the_syncs_show_which_channel_is_blue() {
     let dump = on_pairs(&panel(), &dvi(), ["z", "y", "x", "w"]);
     let report = dump.check(&panel(), &[]);
     assert_coords(&report, 2);
-    assert_noted(&report, "--map 'tmds_d1=x,tmds_d2=y'");
+    let misread = on_pairs(&panel(), &dvi(), ["z", "x", "y", "w"]).check(&panel(), &[]);
+    assert_noted(&misread, "--map 'tmds_d1=x,tmds_d2=y'");
     let crossed = dump.check(&panel(), &["tmds_d1=x", "tmds_d2=y"]);
     assert_eq!(
         crossed.diagnosis.unwrap(),
@@ -158,8 +159,8 @@ fn a_dead_pair_fails() {
         on_pairs(&panel(), &words, [PAIRS[0], PAIRS[1], PAIRS[2], "clk"]).constant(PAIRS[3], 1, 0);
     words.iter_mut().for_each(|word| word[1] = 0);
     for (dump, still) in [
-        (no_clock, "No edge on tmds_clk;"),
-        (on_pairs(&panel(), &words, PAIRS), "No edge on tmds_d1;"),
+        (no_clock, "no edge on tmds_clk."),
+        (on_pairs(&panel(), &words, PAIRS), "no edge on tmds_d1."),
     ] {
         let report = dump.check(&panel(), &[]);
         assert_broken(&report, &["video-seen"]);

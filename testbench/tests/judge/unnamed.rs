@@ -101,7 +101,7 @@ fn a_bus_may_hold_both_legs_or_other_things() {
 fn more_lanes_than_the_panel_has_are_refused() {
     let stream = Stream::new(&small(1, 24, LvdsMapping::Jeida), 1, own);
     let dump = Dump::default().pairs("q", &stream, &[0, 4, 3, 2, 1]);
-    dump.assert_refused(&single(), &[], "but 4 signals change on the clock's slots");
+    dump.assert_refused(&single(), &[], "but 4 signals change on the slots of q[4]");
 }
 
 #[test]
@@ -230,6 +230,28 @@ fn de_may_be_blanking_or_have_any_name() {
     }
     assert_shows(&with("dark", false).check(&single(), &["blank=dark"]), own);
     with("dark", false).assert_refused(&single(), &[], "no signal is high for the 96 pixels");
+}
+
+#[test]
+fn blanking_may_be_two_signals() {
+    let mode = single().modes[0];
+    let clocks = 0..2 * mode.htotal() * mode.vtotal();
+    let across = clocks
+        .clone()
+        .map(|at| (at % mode.htotal() >= mode.hactive).into());
+    let down = clocks.map(|at| (at / mode.htotal() % mode.vtotal() >= mode.vactive).into());
+    let with = |names: [&str; 2]| {
+        Dump::default()
+            .rgb(&single(), 2, own, ["c", "", "r", "g", "b"])
+            .with(names[0], 1, (25_000.0, 50_000.0), across.clone())
+            .with(names[1], 1, (25_000.0, 50_000.0), down.clone())
+    };
+    assert_shows(&with(["HBlank", "VBlank"]).check(&single(), &[]), own);
+    assert_shows(
+        &with(["x", "y"]).check(&single(), &["blank=x", "vblank=y"]),
+        own,
+    );
+    with(["hblank", ""]).assert_refused(&single(), &[], "a panel needs DE");
 }
 
 #[test]

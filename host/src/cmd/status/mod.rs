@@ -144,7 +144,7 @@ impl Summary {
             row(name, text);
         }
         if status.bad_frames > 0 {
-            row("UART", format!("{} requests dropped", status.bad_frames));
+            row("UART", format!("requests dropped: {}", status.bad_frames));
         }
         for warning in self.warnings() {
             println!("warning: {warning}");

@@ -9,7 +9,7 @@ use crate::raster::{DE, Raster, Unpack, Word};
 use crate::trace::find::Binding;
 use crate::trace::levels::Levels;
 use crate::trace::read::changes::Bits;
-use crate::trace::roles::{Channel, DATA_ENABLE, PIXEL_CLOCK, Video};
+use crate::trace::roles::{Channel, DATA_ENABLE, PIXEL_CLOCK, VERTICAL_BLANK, Video};
 use crate::{lvds, rules, tmds};
 
 /// A pixel clock that rests for this long has stopped.
@@ -69,8 +69,9 @@ impl Bus {
 
     #[inline(never)]
     pub fn step(&mut self, time: Femtos, levels: &Levels, ledger: &mut Ledger) -> usize {
+        let enabled = levels.is_high(DATA_ENABLE) && !levels.is_high(VERTICAL_BLANK);
         let read = || match &self.decoder {
-            Decoder::Rgb(rgb, _) if levels.is_high(DATA_ENABLE) => (
+            Decoder::Rgb(rgb, _) if enabled => (
                 DE | rgb.gather(levels, |bits| bits.high),
                 rgb.gather(levels, Bits::undriven) != 0,
             ),

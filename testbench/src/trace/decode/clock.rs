@@ -57,6 +57,11 @@ impl Clock {
         }
     }
 
+    /// Its role, if it has never run.
+    pub fn is_still(&self) -> Option<Bit> {
+        (self.rises.len() < 2).then_some(self.role)
+    }
+
     /// Reports a clock that is far off, unless the decoder went on to find a good one.
     pub fn judge(&self, trace: &str, judge: &mut Judge) {
         if self.rises.len() < RISES {

@@ -96,12 +96,12 @@ impl Input {
         }
     }
 
-    /// The roles of the pairs that never changed although others did.
-    pub fn still_pairs(&self) -> Vec<String> {
+    /// Says which pairs never changed, if that is suspect.
+    pub fn still_pairs(&self) -> Option<String> {
         match self {
             Self::Lvds(input) => input.pairs.still(),
             Self::Tmds(input) => input.pairs.still(),
-            _ => Vec::new(),
+            _ => None,
         }
     }
 }

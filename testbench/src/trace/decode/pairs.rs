@@ -21,6 +21,8 @@ pub(in crate::trace) struct Pairs {
     levels: u16,
     /// The pairs that have changed.
     toggled: u16,
+    /// The pairs whose legs have been high together.
+    both_high: u64,
 }
 
 impl Pairs {
@@ -31,6 +33,7 @@ impl Pairs {
             negative: binding.mask(n),
             levels: 0,
             toggled: 0,
+            both_high: 0,
         };
         pairs.step(levels.of(p), levels.of(n));
         pairs.toggled = 0;
@@ -44,6 +47,7 @@ impl Pairs {
         let levels = if self.negative == 0 {
             p.high as u16
         } else {
+            self.both_high |= p.high & n.high;
             let low = |leg: Bits| !(leg.high | leg.undriven());
             let agree = (p.high | !self.positive) & (low(n) | !self.negative);
             let crossing = self.positive & self.negative & (p.high & n.high | low(p) & low(n));
@@ -57,14 +61,22 @@ impl Pairs {
         p.unknown & self.positive | n.unknown & self.negative
     }
 
-    /// The roles of the pairs that never changed although others of their link did.
-    pub fn still(&self) -> Vec<String> {
+    /// Names the pairs whose legs move together, or else those that never changed although others
+    /// of their link did.
+    pub fn still(&self) -> Option<String> {
         let toggled = u64::from(self.toggled);
         let still = (self.positive | self.negative) & !toggled;
-        (0..10)
-            .filter(|pair| still >> pair & 1 != 0 && toggled >> (pair / 5 * 5) & 0x1F != 0)
-            .map(|pair| self.channel.bit(pair).to_string())
-            .collect()
+        let names = |is_meant: &dyn Fn(u32) -> bool| {
+            let pairs = (0..10).filter(|&pair| still >> pair & 1 != 0 && is_meant(pair));
+            let names: Vec<_> = pairs
+                .map(|pair| self.channel.bit(pair).to_string())
+                .collect();
+            (!names.is_empty()).then(|| names.join(", "))
+        };
+        let equal = names(&|pair| self.both_high >> pair & 1 != 0)
+            .map(|names| format!("the legs of {names} are equal, and N must be the inverse of P"));
+        let dead = names(&|pair| toggled >> (pair / 5 * 5) & 0x1F != 0);
+        equal.or(dead.map(|names| format!("there is no edge on {names}")))
     }
 }
 

@@ -10,6 +10,8 @@ pub(in crate::trace) struct Binding {
     /// Each role with its signal, as `--map` takes it.
     pub(super) sources: Vec<(Bit, String)>,
     pub notes: Vec<String>,
+    /// Other readings, which matter unless the pixels prove this one.
+    pub doubts: Vec<String>,
     /// Signals that look like a serial link, but are not judged.
     pub unjudged: Vec<String>,
 }

@@ -110,6 +110,7 @@ fn reading(scene: &Scene, lanes: &[Vec<Tap>]) -> Result<Reading, Problem> {
         },
         taps,
         notes: Vec::from_iter((symbol_bits < 10).then(|| note.to_owned())),
+        doubts: Vec::new(),
     })
 }
 

@@ -2,7 +2,9 @@
 
 use super::lvds_names;
 use crate::power::Pin;
-use crate::trace::roles::{Bit, COLOURS, Channel, DATA_ENABLE, PIXEL_CLOCK, SCL, SDA};
+use crate::trace::roles::{
+    Bit, COLOURS, Channel, DATA_ENABLE, PIXEL_CLOCK, SCL, SDA, VERTICAL_BLANK,
+};
 
 /// Affixes that say nothing about a signal's role.
 const PREFIXES: [&str; 7] = ["o_", "i_", "io_", "out_", "pad_", "pin_", "tb_"];
@@ -17,7 +19,7 @@ const fn pin(pin: Pin) -> Bit {
 
 /// One-bit roles, and their names without separators.
 #[rustfmt::skip]
-const SINGLES: [(Bit, &str); 16] = [
+const SINGLES: [(Bit, &str); 17] = [
     (pin(Pin::Vdd), "vdden vddenable vddon envdd vccen vccenable pwren poweren powerenable panelpower lcdpower panelpwr lcdpwr"),
     (pin(Pin::Vled), "vleden vled vledenable vledon blpower blpwr blpwren"),
     (pin(Pin::Pwm), "blpwm pwm backlightpwm ledpwm bkltpwm bkltctl bkltctrl blctrl dim"),
@@ -34,6 +36,7 @@ const SINGLES: [(Bit, &str); 16] = [
     (Channel::EdpClock.bit(0), "edpclk dpclk edpclock symbolclk symclk"),
     (PIXEL_CLOCK, "pclk pixclk pixelclk pixelclock clkpix clkpixel dclk dotclk lcdclk vgaclk videoclk vidclk rgbclk"),
     (DATA_ENABLE, "de den dataenable dataen rgbde"),
+    (VERTICAL_BLANK, "vblank vblanking vblk"),
 ];
 
 /// Names that may as well be something else: a supply net, any clock, or blanking of either sense.
@@ -130,11 +133,19 @@ impl Shape<'_> {
         let owned = OWNERS.iter().filter_map(|owner| name.strip_prefix(owner));
         let mut spellings = [name.as_str()].into_iter().chain(owned);
         let plain = spellings.find_map(|name| self.single(name).or_else(|| self.colour(name)));
-        plain
-            .or_else(|| self.edp_lane(&name))
-            .or_else(|| self.edp_flags(&name))
-            .or_else(|| self.tmds(&name))
-            .or_else(|| self.lvds(&parts))
+        let linked = || {
+            self.edp_lane(&name)
+                .or_else(|| self.edp_flags(&name))
+                .or_else(|| self.tmds(&name))
+                .or_else(|| self.lvds(&parts))
+        };
+        match plain {
+            // `lvds_clk` is more than some clock.
+            Some(plain) if plain.fit == Fit::Vague => linked()
+                .filter(|linked| linked.fit != Fit::Vague)
+                .or(Some(plain)),
+            plain => plain.or_else(linked),
+        }
     }
 
     fn single(&self, name: &str) -> Option<Meaning> {

@@ -6,7 +6,7 @@ use super::spelling::Spelling;
 use super::word_clock::{followed, has_lines};
 use super::{claims, notes};
 use crate::trace::error::Problem;
-use crate::trace::roles::{Channel, DATA_ENABLE, PIXEL_CLOCK, Tap, Video};
+use crate::trace::roles::{Bit, Channel, DATA_ENABLE, PIXEL_CLOCK, Tap, VERTICAL_BLANK, Video};
 
 /// The fewest bits a colour.
 const LEAST_DEPTH: u32 = 4;
@@ -37,11 +37,12 @@ pub(super) fn find(scene: &Scene) -> Found {
         Err(problem) => return Some((Proof::Settled, Err(problem))),
     };
     let Some(&red) = colours.single.first().or(colours.double.first()) else {
-        let absent = (0..3).map(|colour| Channel::Colour(colour).bit(0));
-        let is_meant = [PIXEL_CLOCK, DATA_ENABLE]
-            .iter()
-            .all(|&role| scene.claims.sure(role).is_some());
-        let is_meant = is_meant || scene.claims.mapped(DATA_ENABLE).is_some();
+        let is_named = |role: &Bit| scene.claims.sure(*role).is_some();
+        let colours = (0..3).map(|colour| Channel::Colour(colour).bit(0));
+        let (named, absent): (Vec<_>, Vec<_>) = colours.partition(is_named);
+        let is_meant = (is_named(&DATA_ENABLE) && (is_named(&PIXEL_CLOCK) || named.len() == 2))
+            || scene.claims.mapped(DATA_ENABLE).is_some();
+        let absent = if absent.is_empty() { named } else { absent };
         return is_meant.then(|| (Proof::Named, Err(scene.claims.missing(WHAT, absent))));
     };
     let bus = Bus {
@@ -66,7 +67,7 @@ pub(super) fn find(scene: &Scene) -> Found {
         .map(|claim| Field::from(claim.tap));
     let Some(enable) = given.first().copied().or(vague) else {
         let what = format!(
-            "no signal is high for the {} pixels of a line, so {WHAT}",
+            "a panel needs DE and not only syncs, but no signal is high for the {} pixels of a line, so {WHAT}",
             scene.active(1)
         );
         let is_meant = !scene.clocks.is_empty() || !clocks.is_empty();
@@ -78,6 +79,12 @@ pub(super) fn find(scene: &Scene) -> Found {
         });
     };
     Some(bus.without_lines(enable, &clocks))
+}
+
+/// Such a signal lacks the vertical blanking.
+fn is_horizontal(name: &Spelling) -> bool {
+    let mut words = name.stem.iter();
+    words.any(|word| word.starts_with('h') && word != "hdmi")
 }
 
 impl Bus<'_> {
@@ -98,21 +105,20 @@ impl Bus<'_> {
             let is_kin = signal.scope == home.scope && name.stem.starts_with(&self.colours.stem);
             let is_sure =
                 claims::meaning(signal).is_some_and(|meaning| meaning.is_surely(DATA_ENABLE));
-            // Such a signal lacks the vertical blanking.
-            let is_horizontal = name
-                .stem
-                .iter()
-                .any(|word| word.starts_with('h') && word != "hdmi");
+            let is_horizontal = is_horizontal(&name);
+            let is_usable = !is_horizontal || scene.claims.sure(VERTICAL_BLANK).is_some();
             let rank = (!is_kin, signal.scope != home.scope, signal.depth);
             if (is_sure && signal.depth <= home.depth)
                 || (is_kin && name.has(&["de", "den"]) && !is_horizontal)
             {
                 given.push((rank, bit));
-            } else if !is_horizontal && scene.wave(bit).len() > 2 {
+            } else if is_usable && scene.wave(bit).len() > 2 {
                 // Boards call it `blank` in either sense.
                 let is_blank = name.stem.concat().contains("blank");
                 let senses = [bit].into_iter().chain(is_blank.then(|| bit.inverted()));
-                others.extend(senses.map(|sense| ((rank, !is_sure && !is_blank), sense)));
+                others.extend(
+                    senses.map(|sense| ((is_horizontal, rank, !is_sure && !is_blank), sense)),
+                );
             }
         }
         given.sort();
@@ -194,7 +200,7 @@ impl Bus<'_> {
     fn without_lines(&self, enable: Field, given: &[Field]) -> (Proof, Result<Reading, Problem>) {
         let scene = self.scene;
         let pixels = self.pixel_counts().last().unwrap_or(1);
-        let wanted = 1e15 * f64::from(pixels) / scene.panel.modes[0].pixel_clock_hz();
+        let wanted = scene.period(pixels);
         let followed = self.followed(enable).into_iter();
         let nearest = followed.min_by(|a, b| {
             (a.1 / wanted)
@@ -232,29 +238,25 @@ impl Bus<'_> {
                 Err(scene.claims.missing(&what, [PIXEL_CLOCK])),
             );
         };
-        let other = self.with_lines(enable, &[]).map(|control| control.clock);
-        let hint = match is_gated(&clock) {
-            true => Some((
-                "DE is valid only at the clock's falling edge; if the panel samples there,",
-                clock.inverted(),
-            )),
-            false => other.map(|other| {
-                (
-                    "DE has the mode's shape by another clock; if that is the panel's,",
-                    other,
-                )
-            }),
+        let advice = |why: &str, role: Bit, field: Field| {
+            let source = notes::source(scene.signals, field);
+            format!("{why} give --map '{role}={source}'.")
+        };
+        let hint = if is_gated(&clock) {
+            let why = "DE is valid only at the clock's falling edge; if the panel samples there,";
+            Some(advice(why, PIXEL_CLOCK, clock.inverted()))
+        } else if let Some(other) = self.with_lines(enable, &[]) {
+            let why = "DE has the mode's shape by another clock; if that is the panel's,";
+            Some(advice(why, PIXEL_CLOCK, other.clock))
+        } else {
+            let why = "DE has the mode's shape only when it is inverted; if it is meant to be,";
+            let inverted = self.with_lines(enable.inverted(), &[clock]);
+            inverted.map(|_| advice(why, DATA_ENABLE, enable.inverted()))
         };
         let proof = match (&hint, scene.wave(enable).len()) {
             (None, ..64) => Proof::Named,
             _ => Proof::Settled,
         };
-        let hint = hint.map(|(why, clock)| {
-            format!(
-                "{why} give --map 'pclk={}'.",
-                notes::source(scene.signals, clock)
-            )
-        });
         (
             proof,
             self.reading(
@@ -303,7 +305,13 @@ impl Bus<'_> {
             )));
         }
         let tops = [0, 1, 2, 3, 4, 5].map(|colour| mask(colour).checked_ilog2().unwrap_or(0));
-        let controls = clock.taps(PIXEL_CLOCK).chain(enable.taps(DATA_ENABLE));
+        let lacks_vertical = is_horizontal(&Spelling::of(self.scene.signal(enable)));
+        let vertical = self.scene.claims.sure(VERTICAL_BLANK);
+        let vertical = vertical.filter(|claim| claim.is_mapped() || lacks_vertical);
+        let controls = clock
+            .taps(PIXEL_CLOCK)
+            .chain(enable.taps(DATA_ENABLE))
+            .chain(vertical.map(|claim| claim.tap));
         Ok(Reading {
             video: Video::Parallel {
                 pixels,
@@ -312,6 +320,7 @@ impl Bus<'_> {
             },
             taps: controls.chain(colours.iter().copied()).collect(),
             notes,
+            doubts: Vec::new(),
         })
     }
 }

@@ -82,6 +82,19 @@ pub(super) struct Reading {
     pub video: Video,
     pub taps: Vec<Tap>,
     pub notes: Vec<String>,
+    /// Other readings, which matter unless the pixels prove this one.
+    pub doubts: Vec<String>,
+}
+
+impl Reading {
+    pub fn new(video: Video, taps: Vec<Tap>) -> Self {
+        Self {
+            video,
+            taps,
+            notes: Vec::new(),
+            doubts: Vec::new(),
+        }
+    }
 }
 
 /// A reading of one kind, or the reason why signals of that kind make none.
@@ -287,11 +300,15 @@ impl<'a> Scene<'a> {
         fields
     }
 
-    /// Whether a beat is near enough to the rate of the panel's link to be meant for it.
+    /// The period of a clock that carries so many `pixels` of the panel's mode.
+    pub fn period(&self, pixels: u32) -> f64 {
+        1e15 * f64::from(pixels) / self.panel.modes[0].pixel_clock_hz()
+    }
+
+    /// Whether a beat is near enough to the rate of the panel's link to be meant for it, if only
+    /// with the wrong number of links.
     pub fn has_link_rate(&self, beat: &Beat) -> bool {
-        let wanted =
-            1e15 * f64::from(self.panel.link.width()) / self.panel.modes[0].pixel_clock_hz();
-        (0.4..1.9).contains(&(beat.period / wanted))
+        (0.4..2.2).contains(&(beat.period / self.period(self.panel.link.width())))
     }
 
     /// The least depth of a reading's data signals.

@@ -164,17 +164,15 @@ impl Search {
             self.require_no_dead_link(reading.is_some())
                 .map_err(refuse)?;
         }
-        let Reading { video, taps, notes } = match reading {
-            Some(reading) => reading,
-            None => return self.without_video(signals, claims, slow).map_err(refuse),
+        let Some(reading) = reading else {
+            return self.without_video(signals, claims, slow).map_err(refuse);
         };
-        Ok(self.binding(
-            signals,
-            claims,
-            Some(video),
-            [taps, slow.taps].concat(),
-            [notes, slow.notes].concat(),
-        ))
+        let taps = [reading.taps, slow.taps].concat();
+        let notes = [reading.notes, slow.notes].concat();
+        Ok(Binding {
+            doubts: reading.doubts,
+            ..self.binding(signals, claims, Some(reading.video), taps, notes)
+        })
     }
 
     /// A link that shows no lanes must not pass on its inner bus, or on its power pins.
@@ -240,9 +238,9 @@ impl Search {
                 true => Vec::from_iter(self.unjudged_clock),
                 false => self.unjudged_pins,
             },
-            notes: Vec::new(),
             taps,
             video,
+            ..Binding::default()
         };
         let used = format!("Signals used: {}", binding.roles());
         binding.notes = [

@@ -33,18 +33,23 @@ pub(super) fn serial(scene: &Scene) -> Found {
         pins.retain(|&pin| {
             scene.signal(pin).width != 10 && scene.clocks.iter().all(|clock| clock.field != pin)
         });
-        let seen = pins
+        let seen: BTreeMap<_, _> = pins
             .iter()
             .filter_map(|&pin| Some((pin, on_wire(scene, pin)?)))
             .collect();
-        let (lanes, notes) = channels(scene, &pins, &seen, roles)?;
-        Some(with_clock_pair(scene, lanes, notes))
+        let (lanes, doubts) = channels(scene, &pins, &seen, roles)?;
+        // A slow counter's bit can pass for one channel. Under a wrong timescale all three are slow.
+        let periods = lanes.map(|lane| seen.get(&lane).map(|seen| seen.period));
+        let has_rate = |period: &f64| (0.2..5.0).contains(&(period / scene.period(1)));
+        let is_link = periods.iter().flatten().any(has_rate)
+            || matches!(periods, [Some(a), Some(b), Some(c)] if a.max(b).max(c) < 1.1 * a.min(b).min(c));
+        is_link.then(|| with_clock_pair(scene, lanes, doubts))
     })
 }
 
 pub(super) fn words(scene: &Scene) -> Found {
     let roles = [0, 10, 20].map(|bit| Channel::TmdsWords.bit(bit));
-    let (lanes, notes) = match mapped(scene, roles, 10)? {
+    let (lanes, doubts) = match mapped(scene, roles, 10)? {
         [Some(a), Some(b), Some(c)] => ([a, b, c], Vec::new()),
         _ => scene.scopes.iter().find_map(|scope| {
             let mut words = scene.fields(scope, 10, 4);
@@ -72,11 +77,10 @@ pub(super) fn words(scene: &Scene) -> Found {
     });
     let taps = taps.chain(clock.taps(PIXEL_CLOCK)).collect();
     Some((
-        proof(scene, &notes),
+        proof(scene, &doubts),
         Ok(Reading {
-            video: Video::TmdsWords,
-            taps,
-            notes,
+            doubts,
+            ..Reading::new(Video::TmdsWords, taps)
         }),
     ))
 }
@@ -178,7 +182,7 @@ fn channels(
 fn with_clock_pair(
     scene: &Scene,
     lanes: [Field; 3],
-    notes: Vec<String>,
+    doubts: Vec<String>,
 ) -> (Proof, Result<Reading, Problem>) {
     let role = Channel::Tmds.bit(0);
     let period = lanes
@@ -222,11 +226,10 @@ fn with_clock_pair(
         .flat_map(|(pair, pin)| scene.pair_taps(pin, Channel::Tmds.bit(pair)))
         .collect();
     (
-        proof(scene, &notes),
+        proof(scene, &doubts),
         Ok(Reading {
-            video: Video::Tmds,
-            taps,
-            notes,
+            doubts,
+            ..Reading::new(Video::Tmds, taps)
         }),
     )
 }

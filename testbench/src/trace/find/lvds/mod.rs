@@ -1,5 +1,6 @@
 //! Finds serial LVDS whose lanes are mapped or surely named, and the clocks that go with them.
 
+mod link;
 mod order;
 mod slots;
 mod unnamed;
@@ -87,11 +88,7 @@ fn with_clocks(
                 Proof::Named
             });
         }
-        Ok(Reading {
-            video: Video::Lvds,
-            taps,
-            notes: Vec::new(),
-        })
+        Ok(Reading::new(Video::Lvds, taps))
     };
     let reading = read();
     (if reading.is_ok() { proof } else { Proof::Named }, reading)
@@ -116,8 +113,8 @@ fn clock(scene: &Scene, pair: u32, taken: &[Tap]) -> Result<(Vec<Tap>, bool), Pr
             signal.scope != lanes.scope,
             signal.depth,
             !is_leg,
-            !is_named,
             clock.beat.is_short(),
+            !is_named,
             name,
         )
     });
@@ -125,7 +122,8 @@ fn clock(scene: &Scene, pair: u32, taken: &[Tap]) -> Result<(Vec<Tap>, bool), Pr
     if let Some(claim) = named.first() {
         let own = scene.clock(claim.tap.into()).map(|clock| clock.beat);
         // Designs also give the name `lvds_clk` to their bit clock, or their word clock.
-        let better = beating.first().filter(|better| {
+        let mut upright = beating.iter().filter(|clock| !clock.beat.is_short());
+        let better = upright.next().filter(|better| {
             own.as_ref().is_some_and(|own| {
                 let is_outer =
                     scene.signal(better.field).depth <= scene.signal(claim.tap.into()).depth;
@@ -148,13 +146,16 @@ fn clock(scene: &Scene, pair: u32, taken: &[Tap]) -> Result<(Vec<Tap>, bool), Pr
         .map(|claim| Field::from(claim.tap));
     let vague =
         vague.filter(|&field| is_free(field) && Spelling::of(scene.signal(field)).stem.len() > 1);
+    // A clock further in than the lanes says nothing about the pin beside them.
+    beating.retain(|clock| scene.signal(clock.field).depth <= lanes.depth);
     let by_beat = beating.iter().map(|clock| (clock.field, true));
     let mut found: Vec<_> = by_beat.chain(vague.map(|field| (field, false))).collect();
     found.sort_by_key(|&(field, _)| scene.signal(field).scope != lanes.scope);
     let absent = || {
-        scene
-            .claims
-            .missing("no signal repeats 1100011, so the LVDS link", [role])
+        scene.claims.missing(
+            "no signal beside the lanes repeats 1100011, so the LVDS link",
+            [role],
+        )
     };
     let &(field, settled) = found.first().ok_or_else(absent)?;
     Ok((scene.pair_taps(field, role).collect(), settled))

@@ -4,7 +4,8 @@
 
 use crate::lvds::slots::Format;
 use crate::pattern::{Canvas, Pattern};
-use crate::trace::find::scene::Scene;
+use crate::trace::find::scene::{Field, Scene};
+use crate::trace::find::spelling::Spelling;
 use crate::trace::find::waves::lines;
 
 /// A lane's words, with slot 0 in bit 6.
@@ -42,10 +43,27 @@ pub(super) fn de_lines(scene: &Scene, words: &Words) -> Vec<usize> {
     starts
 }
 
-/// Orders `lanes`, which come in the order of their names. `fixed` has those that the user gave.
+/// The link of each of `fields`, if their names share them out evenly, as `tx_a` and `tx_b` do.
+fn named_links(scene: &Scene, fields: &[Field]) -> Option<Vec<usize>> {
+    let names: Vec<_> = fields
+        .iter()
+        .map(|&field| Spelling::of(scene.signal(field)))
+        .collect();
+    let link = |name: &Spelling| {
+        let is_kin = !name.stem.is_empty() && name.stem == names[0].stem;
+        name.link.filter(|_| is_kin).map(|link| link as usize)
+    };
+    let links: Vec<_> = names.iter().map(link).collect::<Option<_>>()?;
+    (scene.panel.link.width() == 2 && 2 * links.iter().sum::<usize>() == links.len())
+        .then_some(links)
+}
+
+/// Orders `fields`, which come in the order of their names and send `lanes`. `fixed` has those that
+/// the user gave.
 pub(super) fn arrange(
     scene: &Scene,
     format: Format,
+    fields: &[Field],
     lanes: &[Words],
     fixed: &[Option<usize>],
 ) -> Order {
@@ -59,19 +77,25 @@ pub(super) fn arrange(
                 .any(|word| word & DE == 0 && (word ^ words[0]) & SYNCS != 0)
         })
         .collect();
-    let likely: [&dyn Fn(usize) -> usize; 4] = [
+    let likely: [&dyn Fn(usize) -> usize; 5] = [
         &|at| at,
+        &|at| (at + each) % count,
         &|at| at / each * each + each - 1 - at % each,
         &|at| at % each * (count / each) + at / each,
         &|at| count - 1 - at,
     ];
     let likely = likely.map(|place| (0..count).map(place).collect::<Vec<_>>());
     let every = std::iter::successors(Some(likely[0].clone()), |order| next_permutation(order));
+    let links = named_links(scene, fields).filter(|_| fixed.iter().all(Option::is_none));
     let allowed = |order: &Vec<usize>| {
-        fixed
-            .iter()
-            .zip(order)
-            .all(|(fixed, &lane)| fixed.is_none_or(|fixed| fixed == lane))
+        order.iter().enumerate().all(|(at, &lane)| {
+            fixed
+                .get(at)
+                .copied()
+                .flatten()
+                .is_none_or(|fixed| fixed == lane)
+                && links.as_ref().is_none_or(|links| links[lane] == at / each)
+        })
     };
     let mut orders = likely.into_iter().chain(every).filter(allowed).peekable();
     let mut best = Order {

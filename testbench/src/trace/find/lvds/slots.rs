@@ -2,8 +2,6 @@
 
 use super::order::Words;
 use crate::pins::Femtos;
-use crate::trace::error::Problem;
-use crate::trace::find::notes;
 use crate::trace::find::scene::{Clock, Field, Scene};
 use crate::trace::find::waves::{coherence, edges, phases, sampler};
 use std::cell::RefCell;
@@ -20,6 +18,8 @@ pub(super) enum Habit {
     Low,
     /// It stays high, or repeats one word.
     Steady,
+    /// It changes once or twice, as a reset or a lock does.
+    Rare,
 }
 
 /// The slots of a clock; none if it has no beat.
@@ -67,12 +67,11 @@ impl Slots {
     pub fn habit(&self, scene: &Scene, pin: Field) -> Option<Habit> {
         let wave = scene.wave(pin);
         let phases = phases(&wave, &self.rises, self.period);
-        if phases.len() < 2 {
-            return Some(if wave[wave.len() - 1].1 == 0 {
-                Habit::Low
-            } else {
-                Habit::Steady
-            });
+        match wave[..] {
+            [_, _] | [_, _, _] => return Some(Habit::Rare),
+            [.., (_, 0)] if phases.len() < 2 => return Some(Habit::Low),
+            _ if phases.len() < 2 => return Some(Habit::Steady),
+            _ => {}
         }
         let beat = scene
             .clocks
@@ -106,14 +105,15 @@ impl Slots {
     }
 }
 
-/// The `count` of `group` that are most like lanes, in their order.
+/// The `count` of `group` that are most like lanes, in their order; or else its busy ones, if they
+/// are too many.
 pub(super) fn choose(
     scene: &Scene,
     group: &[Field],
     habits: &BTreeMap<Field, Habit>,
     count: usize,
     slots: &Slots,
-) -> Result<Vec<Field>, Problem> {
+) -> Result<Vec<Field>, Vec<Field>> {
     let mut group = group.to_vec();
     // Where a bus has both legs of each pair, the N legs are high for longer: blanking is black.
     let is_negative = |pin: Field| {
@@ -139,17 +139,7 @@ pub(super) fn choose(
         .filter(|&at| habits[&group[at]] == Habit::Serial)
         .collect();
     if serial.len() > count || group.len() < count {
-        let names: Vec<_> = serial
-            .iter()
-            .take(16)
-            .map(|&at| notes::source(scene.signals, group[at]))
-            .collect();
-        return Err(Problem::Signals(format!(
-            "the panel takes {count} LVDS data lanes, but {} signals change on the clock's slots: {}; \
-             check --panel, or name the lanes with --map lvds_a_d0=SIGNAL and so on",
-            serial.len(),
-            names.join(", ")
-        )));
+        return Err(serial.into_iter().map(|at| group[at]).collect());
     }
     let mut places: Vec<_> = (0..group.len()).collect();
     let distance = |at: usize| serial.iter().map(|other| other.abs_diff(at)).min();

@@ -1,30 +1,16 @@
 //! Finds serial LVDS by what it does: a clock that repeats 1100011, and lanes beside it that change
 //! on its slots.
 
-use super::order::{Words, arrange, de_lines};
-use super::slots::{Habit, Slots, choose};
+use super::link::{Link, Refusal, is_leg};
+use super::order::arrange;
 use crate::lvds::slots::Format;
-use crate::trace::error::Problem;
 use crate::trace::find::notes;
 use crate::trace::find::scene::{Field, Found, Proof, Reading, Scene};
 use crate::trace::find::spelling::Spelling;
 use crate::trace::roles::{Channel, Video};
-use std::collections::BTreeMap;
 
 /// Clocks that are tried in one scope.
 const MOST_CLOCKS: usize = 6;
-
-/// A clock, and the lanes that may be its own.
-struct Link {
-    clocks: Vec<Field>,
-    lanes: Vec<Field>,
-    words: Vec<Words>,
-    /// Lanes that can carry DE, and lanes that send changing words.
-    enables: usize,
-    serial: usize,
-    /// No other bit could have been one of the lanes.
-    exact: bool,
-}
 
 pub(super) fn find(scene: &Scene, format: Format) -> Found {
     scene.scopes.iter().find_map(|scope| {
@@ -33,10 +19,14 @@ pub(super) fn find(scene: &Scene, format: Format) -> Found {
         let tried = clocks
             .iter()
             .take(MOST_CLOCKS)
-            .filter_map(|&clock| link(scene, format, clock, &clocks, &pins));
-        match best(format, tried)? {
-            Ok(link) => reading(scene, format, &link),
-            Err(problem) => Some((Proof::Active, Err(problem))),
+            .filter_map(|&clock| Link::find(scene, format, clock, &clocks, &pins));
+        let link = best(format, tried)?.and_then(|link| match link.stranded(scene) {
+            Some(problem) => Err((Proof::Active, problem)),
+            None => Ok(link),
+        });
+        match link {
+            Ok(link) => reading(scene, format, &link, &clocks),
+            Err((proof, problem)) => Some((proof, Err(problem))),
         }
     })
 }
@@ -45,10 +35,10 @@ pub(super) fn find(scene: &Scene, format: Format) -> Found {
 /// tried after one whose link lacks nothing.
 fn best(
     format: Format,
-    mut tried: impl Iterator<Item = Result<Link, Problem>>,
-) -> Option<Result<Link, Problem>> {
+    mut tried: impl Iterator<Item = Result<Link, Refusal>>,
+) -> Option<Result<Link, Refusal>> {
     let links = format.links as usize;
-    let merit = |link: &Result<Link, Problem>| {
+    let merit = |link: &Result<Link, Refusal>| {
         let link = link.as_ref().ok()?;
         Some((link.enables.min(links), link.serial))
     };
@@ -112,129 +102,8 @@ fn clocks(scene: &Scene, pins: &[Field]) -> Vec<Field> {
     mapped.into_iter().flatten().chain(clocks).collect()
 }
 
-fn is_leg(scene: &Scene, pin: Field) -> bool {
-    scene.negatives.contains_key(&pin.signal) || Spelling::of(scene.signal(pin)).has(&["p", "pos"])
-}
-
-/// The lanes among `pins` that go with `clock`.
-fn link(
-    scene: &Scene,
-    format: Format,
-    clock: Field,
-    others: &[Field],
-    pins: &[Field],
-) -> Option<Result<Link, Problem>> {
-    if scene
-        .claims
-        .mapped(Channel::Lvds.bit(0))
-        .is_some_and(|tap| Field::from(tap) != clock)
-    {
-        return None;
-    }
-    let count = (format.links * format.data_lanes()) as usize;
-    let stem = |pin: Field| Spelling::of(scene.signal(pin)).stem;
-    let second = scene
-        .claims
-        .mapped(Channel::Lvds.bit(5))
-        .map(Field::from)
-        .or_else(|| {
-            let others = others.iter().copied().filter(|&other| other != clock);
-            others.min_by_key(|&other| stem(other) != stem(clock))
-        });
-    let clocks = [clock]
-        .into_iter()
-        .chain(second)
-        .take(format.links as usize);
-    let clocks: Vec<_> = clocks.collect();
-    let beating = scene.clock(clock);
-    let is_clock = |pin: Field| {
-        clocks
-            .iter()
-            .any(|clock| (clock.signal, clock.low) == (pin.signal, pin.low))
-            || (beating.is_some() && others.contains(&pin) && scene.in_step(pin, clock))
-    };
-    let slots = Slots::new(scene, beating.as_ref());
-    let habits: BTreeMap<_, _> = pins
-        .iter()
-        .filter(|&&pin| !is_clock(pin))
-        .filter_map(|&pin| Some((pin, slots.habit(scene, pin)?)))
-        .collect();
-    let possible: Vec<_> = habits.keys().copied().collect();
-    let serial = |group: &[Field]| {
-        group
-            .iter()
-            .filter(|pin| habits[pin] == Habit::Serial)
-            .count()
-    };
-    let is_lvds = beating.as_ref().is_some_and(|clock| clock.beat.is_lvds());
-    let are_pins = |group: &[Field]| is_leg(scene, group[0]) && is_leg(scene, clock);
-    // Lanes that do nothing are known only by being the clock's kin.
-    let is_credible = |group: &Vec<Field>| {
-        let is_kin = stem(group[0]) == stem(clock) && group.len() <= count + format.links as usize;
-        let is_mapped = scene.claims.mapped(Channel::Lvds.bit(0)).is_some();
-        group.len() >= count
-            && ((are_pins(group) && Spelling::of(scene.signal(group[0])).is_lane())
-                || ((is_lvds || is_mapped) && (serial(group) > 0 || is_kin || are_pins(group))))
-    };
-    let mut loose = scene.in_order(&possible, Spelling::of);
-    loose.retain(|&pin| {
-        let is_busy =
-            |(other, &habit): (&Field, _)| other.signal == pin.signal && habit == Habit::Serial;
-        scene.signal(pin).width == 1
-            || habits.iter().any(is_busy)
-            || clocks.iter().any(|clock| clock.signal == pin.signal)
-    });
-    let legs: Vec<_> = loose
-        .iter()
-        .copied()
-        .filter(|&pin| is_leg(scene, pin))
-        .collect();
-    let groups = scene
-        .families(&possible, Spelling::of)
-        .into_iter()
-        .chain([legs, loose]);
-    let groups = groups.filter(|group| !group.is_empty() && is_credible(group));
-    let group = groups.min_by_key(|group| {
-        (
-            !are_pins(group),
-            std::cmp::Reverse(serial(group).min(count)),
-            group.len(),
-        )
-    })?;
-    // At another rate it is some slower signal with that beat, unless the timescale is wrong.
-    let has_de = |&pin: &Field| !de_lines(scene, &slots.words(scene, pin)).is_empty();
-    if beating
-        .as_ref()
-        .is_some_and(|clock| !scene.has_link_rate(&clock.beat))
-        && !are_pins(&group)
-        && !group.iter().any(has_de)
-    {
-        return None;
-    }
-    if clocks.len() < format.links as usize {
-        let what = format!(
-            "the panel takes two LVDS links, and beside {} the trace",
-            notes::source(scene.signals, clock)
-        );
-        return Some(Err(scene.claims.missing(&what, [Channel::Lvds.bit(5)])));
-    }
-    Some(choose(scene, &group, &habits, count, &slots).map(|lanes| {
-        let words: Vec<_> = lanes.iter().map(|&lane| slots.words(scene, lane)).collect();
-        Link {
-            clocks,
-            enables: words
-                .iter()
-                .filter(|words| !de_lines(scene, words).is_empty())
-                .count(),
-            serial: serial(&lanes),
-            exact: group.len() == count || serial(&lanes) == count,
-            lanes,
-            words,
-        }
-    }))
-}
-
-fn reading(scene: &Scene, format: Format, link: &Link) -> Found {
+/// `rivals` are all the pins that might have been its clock.
+fn reading(scene: &Scene, format: Format, link: &Link, rivals: &[Field]) -> Found {
     let each = format.data_lanes() as usize;
     let role = |at: usize| Channel::Lvds.bit((at / each * 5 + at % each + 1) as u32);
     let mapped: Vec<_> = (0..link.lanes.len())
@@ -263,7 +132,7 @@ fn reading(scene: &Scene, format: Format, link: &Link) -> Found {
     if is_stated {
         fixed = (0..link.lanes.len()).map(Some).collect();
     }
-    let order = arrange(scene, format, &link.words, &fixed);
+    let order = arrange(scene, format, &link.lanes, &link.words, &fixed);
     let mut clocks = link.clocks.clone();
     if scene
         .claims
@@ -299,15 +168,28 @@ fn reading(scene: &Scene, format: Format, link: &Link) -> Found {
         (true, _) => Proof::Lines,
         _ => Proof::Active,
     };
+    let taps = pairs.flat_map(|(pin, role)| scene.pair_taps(pin, role));
+    let other_order =
+        (order.has_de && !is_certain).then(|| notes::either_way(scene.signals, lanes[0], lanes[1]));
     let reading = Reading {
-        video: Video::Lvds,
-        taps: pairs
-            .flat_map(|(pin, role)| scene.pair_taps(pin, role))
+        doubts: other_order
+            .into_iter()
+            .chain(other_clock(scene, link, rivals))
             .collect(),
-        notes: Vec::from_iter(
-            (order.has_de && !is_certain)
-                .then(|| notes::either_way(scene.signals, lanes[0], lanes[1])),
-        ),
+        ..Reading::new(Video::Lvds, taps.collect())
     };
     Some((proof, Ok(reading)))
+}
+
+/// Names the second reading of a link whose clock looks inverted. A pixel clock that is divided by
+/// seven looks so too, and fits lanes that have slipped.
+fn other_clock(scene: &Scene, link: &Link, rivals: &[Field]) -> Option<String> {
+    let is_short = |pin: Field| scene.clock(pin).map(|clock| clock.beat.is_short());
+    let judged = Some(link.clocks[0]).filter(|&clock| is_short(clock) == Some(true))?;
+    let is_other =
+        |&&rival: &&Field| is_short(rival) == Some(false) && !scene.in_step(rival, judged);
+    let rival = notes::source(scene.signals, *rivals.iter().find(is_other)?);
+    Some(format!(
+        "{rival} repeats 1100011 too. If it is the link's clock, give --map 'lvds_a_clk={rival}'."
+    ))
 }

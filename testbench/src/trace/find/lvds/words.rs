@@ -112,14 +112,7 @@ fn mapped(scene: &Scene, roles: &[Bit]) -> (Proof, Result<Reading, Problem>) {
         let clock =
             clock.ok_or_else(|| scene.claims.missing("the bus of LVDS words", [PIXEL_CLOCK]))?;
         taps.extend(clock.taps(PIXEL_CLOCK));
-        Ok((
-            with_lines.is_some(),
-            Reading {
-                video: Video::LvdsWords,
-                taps,
-                notes: Vec::new(),
-            },
-        ))
+        Ok((with_lines.is_some(), Reading::new(Video::LvdsWords, taps)))
     };
     match read() {
         Ok((true, reading)) => (Proof::Settled, Ok(reading)),
@@ -163,7 +156,7 @@ fn by_de(
         let lanes: Vec<Words> = words.iter().map(sampled).collect();
         let has_de = lanes.iter().any(|lane| !de_lines(scene, lane).is_empty());
         let order = has_de
-            .then(|| arrange(scene, format, &lanes, fixed))
+            .then(|| arrange(scene, format, words, &lanes, fixed))
             .filter(|order| order.has_de)?;
         let syncs = &lanes[order.lanes[2]];
         let has_sync = syncs.iter().any(|word| (word ^ syncs[0]) & 0x30 != 0);
@@ -193,16 +186,17 @@ fn by_de(
             .map(move |tap| if reversed { turned(tap) } else { tap })
     });
     let is_certain = order.proved || !fixed.is_empty();
-    let mut notes =
-        Vec::from_iter((!is_certain).then(|| notes::either_way(scene.signals, lanes[0], lanes[1])));
-    notes.push(format!(
+    let note = format!(
         "These are the words before the serialisers, which must send bit {} first.",
         if reversed { 0 } else { 6 }
-    ));
+    );
     let reading = Reading {
         video: Video::LvdsWords,
         taps: taps.chain(clock.taps(PIXEL_CLOCK)).collect(),
-        notes,
+        notes: vec![note],
+        doubts: Vec::from_iter(
+            (!is_certain).then(|| notes::either_way(scene.signals, lanes[0], lanes[1])),
+        ),
     };
     let proof = if is_certain || scene.opening.full {
         Proof::Settled
