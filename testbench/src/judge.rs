@@ -189,6 +189,14 @@ impl Judge {
         let note = match (self.frames, self.pixels.expected()) {
             _ if !self.is_puzzled() || self.ledger.failures(rules::PIXELS).is_some() => return,
             (0, _) => "There is no whole frame, so the picture was not judged.",
+            (_, None)
+                if self
+                    .latest
+                    .iter()
+                    .all(|frame| frame.pixels.as_flattened().iter().all(|&level| level == 0)) =>
+            {
+                "The picture is all black. Unless it is meant to be, the colours are not connected."
+            }
             (_, None) => {
                 "The picture is no known pattern, so its pixels were not judged; --pattern names one."
             }

@@ -16,6 +16,8 @@ enum Mistake {
     BitsReversed,
     Negative,
     PairsSwapped,
+    /// The first pixel of each two stands for both.
+    Doubled,
     /// The picture is this many pixels to the right.
     Late(i32),
     /// The picture is this many lines down.
@@ -29,6 +31,7 @@ pub(crate) fn explain(frame: &Frame, patterns: &[Pattern]) -> Option<(Pattern, S
         Mistake::BitsReversed,
         Mistake::Negative,
         Mistake::PairsSwapped,
+        Mistake::Doubled,
     ];
     let shifts = (1..=8).flat_map(|by| [Mistake::Late(by), Mistake::Late(-by)]);
     let mistakes = colours
@@ -83,6 +86,7 @@ impl Mistake {
             }
             Mistake::Negative => at(x, y).map(|pixel| pixel.map(|level| level ^ (0xFF >> spare))),
             Mistake::PairsSwapped => at(x ^ 1, y),
+            Mistake::Doubled => at(x & !1, y),
             Mistake::Late(pixels) => at(x.wrapping_add_signed(-pixels), y),
             Mistake::Low(lines) => at(x, y.wrapping_add_signed(-lines)),
         }
@@ -101,6 +105,7 @@ impl fmt::Display for Mistake {
             Mistake::BitsReversed => write!(f, "the bit order of each colour is reversed"),
             Mistake::Negative => write!(f, "every colour bit is inverted"),
             Mistake::PairsSwapped => write!(f, "odd and even pixels are swapped"),
+            Mistake::Doubled => write!(f, "the second pixel of each two is a copy of the first"),
             Mistake::Late(by) if by > 0 => {
                 write!(f, "the pixels come {by} late against DE; delay DE to match")
             }

@@ -143,6 +143,58 @@ fn buses_that_name_their_links_are_held_to_them() {
 }
 
 #[test]
+fn pins_that_name_their_links_are_held_to_them() {
+    let swapped = Stream::coords(&dual(), 2).with(|word| word.swap(0, 1));
+    let doubled = Stream::coords(&dual(), 2).with(|word| word[1] = word[0]);
+    for names in [
+        ["ACLK", "A0", "A1", "A2", "", "BCLK", "B0", "B1", "B2"],
+        [
+            "txaclk", "txa0", "txa1", "txa2", "", "txbclk", "txb0", "txb1", "txb2",
+        ],
+    ] {
+        for (stream, cause) in [(&swapped, "swapped"), (&doubled, "a copy of the first")] {
+            let report = Dump::default().pins(stream, &names).check(&dual(), &[]);
+            assert!(
+                report.diagnosis.is_some_and(|found| found.ends_with(cause)),
+                "{names:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn words_are_not_replaced_from_further_in() {
+    let add = |dump: Dump, scope: &str, stream: &Stream| {
+        (0..3).fold(dump, |dump, lane| {
+            let words = stream.words.iter().map(|word| word[0][lane + 1].into());
+            dump.with(&format!("{scope}.w{lane}"), 7, (0.0, 50_000.0), words)
+        })
+    };
+    let clock = Dump::default().clock("tb.c", 50_000.0, stream().words.len());
+    let inner = add(clock, "tb.dut", &stream());
+    add(inner.clone(), "tb", &without(3)).assert_refused(&single(), &[], "none beside them has DE");
+    let report = inner
+        .constant("tb.dut.clk_word", 7, 0b111_1000)
+        .check(&single(), &[]);
+    assert_noted(&report, "holds 1111000");
+}
+
+#[test]
+fn an_enable_pin_that_is_off_is_not_replaced_from_further_in() {
+    let names = ["tb.c", "tb.dut.de", "tb.vga_r", "tb.vga_g", "tb.vga_b"];
+    let bus = Dump::default().rgb(&single(), 2, own, names);
+    for pin in ["tb.VGA_BLANK_N", "tb.vga_enb"] {
+        assert_broken(
+            &bus.clone().constant(pin, 1, 0).check(&single(), &[]),
+            &["data-enable"],
+        );
+        assert_shows(&bus.clone().constant(pin, 1, 1).check(&single(), &[]), own);
+    }
+    let black = Dump::default().rgb(&single(), 2, |_, _, _| [0; 3], names);
+    assert_noted(&black.check(&single(), &[]), "all black");
+}
+
+#[test]
 fn a_slow_signal_is_no_tmds_channel() {
     let blanking = (0..400).map(|bit| 0b11_0101_0100 >> (bit % 10) & 1);
     let dump = Dump::default()

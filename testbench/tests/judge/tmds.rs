@@ -116,6 +116,29 @@ fn dvi_and_hdmi_are_decoded_in_either_form() {
 }
 
 #[test]
+fn a_broken_link_is_not_made_whole_from_further_in() {
+    let (words, period) = (dvi(), period(&panel()));
+    let outer = |lanes: [&str; 3]| {
+        on_pairs(
+            &panel(),
+            &words,
+            [lanes[0], lanes[1], lanes[2], "tb.dut.slow"],
+        )
+    };
+    let named = outer(["tb.hdmi_tx0_p", "tb.hdmi_tx1_p", "tb.hdmi_tx2_p"]);
+    for dump in [
+        named.clone().constant("tb.hdmi_txc_p", 1, 0),
+        named.clock("tb.hdmi_txc_p", period / 5.0, 5 * words.len()),
+    ] {
+        let report = dump.check(&panel(), &[]);
+        assert!(!report.passed);
+        assert_noted(&report, "tmds_clk=tb.hdmi_txc_p");
+    }
+    outer(["tb.j1", "tb.j2", "tb.j3"]).assert_refused(&panel(), &[], "lacks tmds_clk");
+    outer(["tb.j1", "tb.j2", ""]).assert_refused(&panel(), &[], "no third signal");
+}
+
+#[test]
 fn the_syncs_show_which_channel_is_blue() {
     let dump = on_pairs(&panel(), &dvi(), ["z", "y", "x", "w"]);
     let report = dump.check(&panel(), &[]);

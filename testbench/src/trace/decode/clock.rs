@@ -78,7 +78,7 @@ impl Clock {
             return;
         }
         let message = format!(
-            "{} runs at {}, and the panel takes about {}; check the trace's `$timescale`, or give --timescale",
+            "{} runs at {}, and the panel takes about {}; check that signal and the trace's `$timescale`, or give --timescale",
             self.role,
             frequency(hz),
             frequency(self.wanted_hz)

@@ -17,6 +17,12 @@ pub(super) fn source(signals: &[Signal], field: Field) -> String {
     bits(signals, &taps)
 }
 
+/// The first few of `fields`, for a message.
+pub(super) fn list(signals: &[Signal], fields: &[Field]) -> String {
+    let sources = fields.iter().take(16).map(|&field| source(signals, field));
+    sources.collect::<Vec<_>>().join(", ")
+}
+
 fn bits(signals: &[Signal], taps: &[Tap]) -> String {
     let (first, last) = (taps[0], taps[taps.len() - 1]);
     let signal = &signals[first.signal];

@@ -87,6 +87,21 @@ fn is_horizontal(name: &Spelling) -> bool {
     words.any(|word| word.starts_with('h') && word != "hdmi")
 }
 
+fn is_blank(name: &Spelling) -> bool {
+    name.stem.concat().contains("blank")
+}
+
+/// The ways in which a signal may be DE, the likeliest first. Boards have `blank` in either sense,
+/// but `hblank` in one.
+fn senses(name: &Spelling, bit: Field) -> Vec<Field> {
+    let is_negated = name.has(&["n", "nblank", "blankn"]);
+    match (is_blank(name) && !is_negated, is_horizontal(name)) {
+        (true, true) => vec![bit.inverted()],
+        (true, false) => vec![bit.inverted(), bit],
+        (false, _) => vec![bit],
+    }
+}
+
 impl Bus<'_> {
     /// The signals that are surely DE, which is then judged whatever it does; and those that may be.
     fn enables(&self) -> (Vec<Field>, Vec<Field>) {
@@ -108,17 +123,16 @@ impl Bus<'_> {
             let is_horizontal = is_horizontal(&name);
             let is_usable = !is_horizontal || scene.claims.sure(VERTICAL_BLANK).is_some();
             let rank = (!is_kin, signal.scope != home.scope, signal.depth);
+            let senses = senses(&name, bit).into_iter().enumerate();
             if (is_sure && signal.depth <= home.depth)
                 || (is_kin && name.has(&["de", "den"]) && !is_horizontal)
             {
-                given.push((rank, bit));
+                given.push(((false, rank), 0, bit));
+            } else if is_kin && self.is_enable_pin(&name, bit) {
+                given.extend(senses.map(|(order, sense)| ((true, rank), order, sense)));
             } else if is_usable && scene.wave(bit).len() > 2 {
-                // Boards call it `blank` in either sense.
-                let is_blank = name.stem.concat().contains("blank");
-                let senses = [bit].into_iter().chain(is_blank.then(|| bit.inverted()));
-                others.extend(
-                    senses.map(|sense| ((is_horizontal, rank, !is_sure && !is_blank), sense)),
-                );
+                let rank = (is_horizontal, rank, !is_sure && !is_blank(&name));
+                others.extend(senses.map(|(order, sense)| (rank, order, sense)));
             }
         }
         given.sort();
@@ -126,9 +140,22 @@ impl Bus<'_> {
         let best = given.first().map(|best| best.0);
         let given = given.into_iter().filter(|other| Some(other.0) == best);
         (
-            given.map(|(_, bit)| bit).collect(),
-            others.into_iter().map(|(_, bit)| bit).collect(),
+            given.map(|(.., bit)| bit).collect(),
+            others.into_iter().map(|(.., bit)| bit).collect(),
         )
+    }
+
+    /// Whether a signal is the bus's DE by a name such as `lcd_en` or `vga_blank_n`. One that is
+    /// tied to its active level is not, and a board without DE has many such.
+    fn is_enable_pin(&self, name: &Spelling, bit: Field) -> bool {
+        let (owner, wave) = (&self.colours.stem, self.scene.wave(bit));
+        let is_off = matches!(wave[..], [(_, 0)]);
+        !owner.is_empty()
+            && match name.stem[owner.len()..].concat().as_str() {
+                "en" | "enb" | "enab" | "enable" | "blankn" | "nblank" => is_off || wave.len() > 3,
+                "blank" => wave.len() > 3,
+                _ => false,
+            }
     }
 
     /// The signals that are surely the pixel clock. One deeper in the design may be another bus's.

@@ -322,6 +322,12 @@ impl<'a> Scene<'a> {
             .unwrap_or(0)
     }
 
+    /// The scopes that are further out than `depth`.
+    pub fn outside(&self, depth: usize) -> impl Iterator<Item = &Vec<usize>> {
+        let scopes = self.scopes.iter();
+        scopes.filter(move |scope| self.signals[scope[0]].depth < depth)
+    }
+
     /// Pixels in a line of the panel's mode, as clocks that carry `pixels` each.
     pub fn active(&self, pixels: u32) -> usize {
         self.panel.modes[0].hactive.div_ceil(pixels) as usize

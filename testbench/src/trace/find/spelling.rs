@@ -55,6 +55,10 @@ impl Spelling {
                 (_, Ok(number)) => spelling.numbers.push(number),
                 ("a" | "odd", _) => spelling.link = Some(0),
                 ("b" | "even", _) => spelling.link = Some(1),
+                ("txa" | "txb" | "rxa" | "rxb" | "lvdsa" | "lvdsb", _) => {
+                    spelling.link = Some(word.ends_with('b').into());
+                    spelling.stem.push(word[..word.len() - 1].to_owned());
+                }
                 _ => spelling.stem.push(word),
             }
         }

@@ -37,10 +37,21 @@ pub(super) fn serial(scene: &Scene) -> Found {
             .iter()
             .filter_map(|&pin| Some((pin, on_wire(scene, pin)?)))
             .collect();
-        let (lanes, doubts) = channels(scene, &pins, &seen, roles)?;
+        let has_rate = |period: &f64| (0.2..5.0).contains(&(period / scene.period(1)));
+        let Some((lanes, doubts)) = channels(scene, &pins, &seen, roles) else {
+            let live = seen.iter().filter(|(_, seen)| has_rate(&seen.period));
+            let live: Vec<_> = live.map(|(&pin, _)| notes::source(scene.signals, pin)).collect();
+            return (live.len() == 2).then(|| {
+                let problem = Problem::Signals(format!(
+                    "{} send TMDS, but no third signal beside them does; if that channel is not \
+                     dead, name all three with --map tmds_d0=SIGNAL and so on",
+                    live.join(" and ")
+                ));
+                (Proof::Lines, Err(problem))
+            });
+        };
         // A slow counter's bit can pass for one channel. Under a wrong timescale all three are slow.
         let periods = lanes.map(|lane| seen.get(&lane).map(|seen| seen.period));
-        let has_rate = |period: &f64| (0.2..5.0).contains(&(period / scene.period(1)));
         let is_link = periods.iter().flatten().any(has_rate)
             || matches!(periods, [Some(a), Some(b), Some(c)] if a.max(b).max(c) < 1.1 * a.min(b).min(c));
         is_link.then(|| with_clock_pair(scene, lanes, doubts))
@@ -177,8 +188,8 @@ fn channels(
     Some((lanes, vec![note]))
 }
 
-/// The clock pair is the lanes' kin or is named as theirs, even if it is dead. Otherwise it is any
-/// clock at their rate.
+/// The clock pair is the lanes' kin or is named as theirs, even if it is dead or wrong. Otherwise
+/// it is any clock at their rate that is as far out as they are.
 fn with_clock_pair(
     scene: &Scene,
     lanes: [Field; 3],
@@ -196,18 +207,23 @@ fn with_clock_pair(
             .is_some_and(|(clock, period)| (0.75..1.33).contains(&(clock.beat.period / period)))
     };
     let home = scene.signal(lanes[0]);
+    let is_pair = |pin: Field| scene.negatives.contains_key(&pin.signal);
     let rank = |pin: Field| {
         let (signal, is_still) = (scene.signal(pin), scene.wave(pin).len() < 3);
         let name = Spelling::of(signal);
-        let is_leg = scene.negatives.contains_key(&pin.signal) || name.has(&["p"]);
-        let is_named = name.has(&["clk", "clock", "ck", "c"]) && notes::names_a_link(&name);
-        let is_kin = signal.scope == home.scope
-            && ((pin.signal == lanes[0].signal && home.width == 4) || is_named);
-        (has_rate(pin) || (is_kin && is_still)).then_some((
+        let is_leg = is_pair(pin) || name.has(&["p"]);
+        let is_here = signal.scope == home.scope;
+        let is_bus = pin.signal == lanes[0].signal && home.width == 4;
+        let is_named = name.has(&["clk", "clock", "ck", "c", "txc"]) && notes::names_a_link(&name);
+        let is_kin = is_here && (is_bus || is_named);
+        // Designs also give such a name to their bit clock, which is no pad.
+        let is_theirs = is_kin && (is_still || is_bus || is_leg);
+        let is_beside = signal.depth <= home.depth && (is_leg || !is_pair(lanes[0]));
+        (is_theirs || (has_rate(pin) && (is_kin || is_beside))).then_some((
             !is_kin,
-            signal.scope != home.scope,
+            !is_here,
             !is_leg,
-            is_still,
+            !has_rate(pin),
         ))
     };
     let pins = scene.scopes.iter().flat_map(|scope| scene.pins(scope));
@@ -218,7 +234,10 @@ fn with_clock_pair(
     let Some(clock) = scene.claims.mapped(role).map(Field::from).or(found) else {
         return (
             Proof::Named,
-            Err(scene.claims.missing("the TMDS link", [role])),
+            Err(scene.claims.missing(
+                "no signal beside the lanes runs at their word rate, so the TMDS link",
+                [role],
+            )),
         );
     };
     let pairs = (0..).zip([clock].into_iter().chain(lanes));

@@ -80,9 +80,7 @@ impl Link {
 
     /// The error for a link whose lanes go on to pins further out, where its clock does not.
     pub fn stranded(&self, scene: &Scene) -> Option<Problem> {
-        let depth = scene.signal(self.lanes[0]).depth;
-        let is_outer = |scope: &&Vec<usize>| scene.signals[scope[0]].depth < depth;
-        let mut outer = scene.scopes.iter().filter(is_outer).peekable();
+        let mut outer = scene.outside(scene.signal(self.lanes[0]).depth).peekable();
         outer.peek()?;
         if scene
             .claims
@@ -101,7 +99,7 @@ impl Link {
             "{} send LVDS words, but no signal beside them repeats 1100011; if the clock pin is not \
              dead, name it with --map lvds_a_clk=SIGNAL. To judge the link further in, give \
              --map 'lvds_a_clk={}'",
-            list(scene, &busy),
+            notes::list(scene.signals, &busy),
             notes::source(scene.signals, self.clocks[0])
         )))
     }
@@ -109,14 +107,6 @@ impl Link {
 
 fn stem(scene: &Scene, pin: Field) -> Vec<String> {
     Spelling::of(scene.signal(pin)).stem
-}
-
-fn list(scene: &Scene, pins: &[Field]) -> String {
-    let names = pins
-        .iter()
-        .take(16)
-        .map(|&pin| notes::source(scene.signals, pin));
-    names.collect::<Vec<_>>().join(", ")
 }
 
 /// The pins of a scope, as seen against one clock.
@@ -277,7 +267,7 @@ impl<'a> Choice<'a> {
                 ", at {} MHz",
                 megahertz(beat.period)
             )),
-            list(scene, busy)
+            notes::list(scene.signals, busy)
         ));
         (
             if is_final {

@@ -50,7 +50,9 @@ fn named_links(scene: &Scene, fields: &[Field]) -> Option<Vec<usize>> {
         .map(|&field| Spelling::of(scene.signal(field)))
         .collect();
     let link = |name: &Spelling| {
-        let is_kin = !name.stem.is_empty() && name.stem == names[0].stem;
+        // Balls are called `A4` and `B2` too, but seldom with the same numbers.
+        let has_twin = |other: &Spelling| other.link != name.link && other.numbers == name.numbers;
+        let is_kin = name.stem == names[0].stem && names.iter().any(has_twin);
         name.link.filter(|_| is_kin).map(|link| link as usize)
     };
     let links: Vec<_> = names.iter().map(link).collect::<Option<_>>()?;

@@ -31,7 +31,7 @@ pub(in crate::trace::find) fn find(scene: &Scene) -> Found {
         return by_de(scene, format, &words, &fixed, &roles)
             .or_else(|| Some(mapped(scene, &roles)));
     }
-    scene.scopes.iter().find_map(|scope| {
+    let (proof, reading) = scene.scopes.iter().find_map(|scope| {
         let mut words = scene.fields(scope, 7, 8);
         words.retain(|&word| {
             !matches!(
@@ -52,6 +52,62 @@ pub(in crate::trace::find) fn find(scene: &Scene) -> Found {
         groups.push(scene.in_order(&words, Spelling::of));
         let mut whole = groups.iter().filter(|group| group.len() == roles.len());
         whole.find_map(|group| by_de(scene, format, group, &[], &roles))
+    })?;
+    Some((
+        proof,
+        reading.and_then(|reading| unless_stranded(scene, reading)),
+    ))
+}
+
+/// Refuses words of which some go on to signals further out, where DE does not.
+fn unless_stranded(scene: &Scene, reading: Reading) -> Result<Reading, Problem> {
+    let lanes = reading
+        .taps
+        .iter()
+        .filter(|tap| tap.to.channel == Channel::LvdsWords);
+    let lanes = lanes.step_by(7).map(|&tap| Field {
+        low: tap.place / 7 * 7,
+        width: 7,
+        ..tap.into()
+    });
+    let busy: Vec<_> = lanes
+        .map(|lane| scene.wave(lane))
+        .filter(|wave| wave.len() > 3)
+        .collect();
+    for scope in scene.outside(scene.depth(&reading)) {
+        let mut copies = scene.fields(scope, 7, 8);
+        copies.retain(|&word| busy.contains(&scene.wave(word)));
+        if copies.len() >= 2 {
+            return Err(Problem::Signals(format!(
+                "{} hold LVDS words, but none beside them has DE; if d2 is not dead, name each word \
+                 with --map lvds_a_d0=SIGNAL and so on",
+                notes::list(scene.signals, &copies)
+            )));
+        }
+    }
+    Ok(reading)
+}
+
+/// A note on a word beside `lane` that is named as the clock's, but is not.
+fn wrong_clock_word(scene: &Scene, lane: Field) -> Option<String> {
+    let scope = scene
+        .scopes
+        .iter()
+        .find(|scope| scope.contains(&lane.signal))?;
+    scene.fields(scope, 7, 1).into_iter().find_map(|word| {
+        let name = Spelling::of(scene.signal(word));
+        let is_named = ["clk", "clock"]
+            .iter()
+            .any(|clock| name.stem.concat().contains(clock));
+        let ([(_, value)] | [_, (_, value)]) = scene.wave(word)[..] else {
+            return None;
+        };
+        (is_named && value != CLOCK_WORD).then(|| {
+            let source = notes::source(scene.signals, word);
+            format!(
+                "{source} holds {value:07b}. If it is the clock lane's word, it must be 1100011."
+            )
+        })
     })
 }
 
@@ -193,7 +249,10 @@ fn by_de(
     let reading = Reading {
         video: Video::LvdsWords,
         taps: taps.chain(clock.taps(PIXEL_CLOCK)).collect(),
-        notes: vec![note],
+        notes: [note]
+            .into_iter()
+            .chain(wrong_clock_word(scene, words[0]))
+            .collect(),
         doubts: Vec::from_iter(
             (!is_certain).then(|| notes::either_way(scene.signals, lanes[0], lanes[1])),
         ),
