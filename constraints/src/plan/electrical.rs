@@ -143,7 +143,7 @@ fn emulation(plan: &Plan, network: Network, mbps: f64) -> Vec<String> {
             "the panel's limit is unknown, but standard LVDS is"
         };
         warnings.push(format!(
-            "without the resistors to ground the common mode is {:.2} V, and {whose} {} V",
+            "do not leave out the resistors to ground: without them the common mode is {:.2} V, and {whose} {} V",
             vccio / 2.0,
             describe(common_mode_limit(plan))
         ));

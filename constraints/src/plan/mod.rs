@@ -147,7 +147,7 @@ impl Clocking {
                 .to_owned()
         });
         let geared = (self.output == Output::Oddr71).then(|| {
-            "this bit rate needs the ODDR71B primitive, which is unconfirmed on silicon with the open tools at such a rate".to_owned()
+            "this bit rate needs the ODDR71B primitive, which is unconfirmed on hardware with the open tools at such a rate".to_owned()
         });
         let error = self.pixel_clock_hz / asked.pixel_clock_hz() - 1.0;
         let moved = (error.abs() > timing::CLOCK_TOLERANCE).then(|| {

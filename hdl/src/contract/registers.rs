@@ -143,7 +143,7 @@ registers! {
     settings {
         0 PATTERN pattern 4 "What the panel shows: a pattern code. It changes between frames.",
         1 COLOUR colour 24 "The colour of the pattern `solid`, as 0xRRGGBB.",
-        2 BRIGHTNESS brightness 8 "The PWM duty in percent. The gateware keeps it inside the panel's range.",
+        2 BRIGHTNESS brightness 8 "The PWM duty in percent. It reads back as written; the pin keeps to the panel's range.",
         3 SELF_TEST self_test 1 "The panel's self-test pin, while the link is on.",
         4 DCR dcr 1 "The panel's dynamic-contrast pin, while the link is on.",
         5 SWAP_LINKS swap_links 1 "Dual LVDS: send the first pixel on link b.",

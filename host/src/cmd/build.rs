@@ -40,7 +40,7 @@ pub fn run(args: Args, json: bool) -> Outcome {
     Ok(Verdict::Good)
 }
 
-fn print(built: &Built) {
+pub fn print(built: &Built) {
     let report = &built.report;
     println!(
         "{} LUT4, {} FF, {} block RAMs\n",

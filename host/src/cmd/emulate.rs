@@ -22,6 +22,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 #[command(after_help = "\
 Examples:
   panelsmith emulate B140RTN02.1 --pty board --quick &
+  until [ -e board ]; do sleep 1; done
   panelsmith power on --port board
   panelsmith show photo.jpg --port board
 

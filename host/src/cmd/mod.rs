@@ -71,7 +71,7 @@ pub enum Command {
     Brightness(brightness::Args),
     /// Show a PNG or JPEG image
     Show(show::Args),
-    /// Change a run-time switch: link swap, pair inversion, bit mapping, self test, DCR
+    /// Change a run-time switch: link swap, pair inversion, bit mapping, self test, DCR, dither, input edge
     Set(set::Args),
     /// Read or write an eDP panel's registers
     Dpcd(dpcd::Args),

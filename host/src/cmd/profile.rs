@@ -25,6 +25,12 @@ pub struct Args {
 
 pub fn run(args: Args, json: bool) -> Outcome {
     let panel = args.source.resolve()?;
+    if args.source.is_renamed() && panel.connector.is_some() {
+        eprintln!(
+            "warning: the pinout is copied too. A panel with a near name may have another, which \
+             can ruin it: compare every pin with its datasheet"
+        );
+    }
     let profile = panel.to_profile();
     let out = args.out.filter(|path| path.as_os_str() != "-");
     if let Some(path) = &out {

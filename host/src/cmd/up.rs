@@ -59,6 +59,9 @@ pub fn run(args: Args, json: bool) -> Outcome {
     let loader = Loader::find(&plan.board)?;
     let gateware = args.source.gateware(&plan, Options::default())?;
     let built = args.flow.build(&plan, &gateware, "build")?;
+    if !json {
+        super::build::print(&built);
+    }
     loader.load(&built.bitstream, &args.load)?;
 
     let mut board = reconnect(&args.load.port, &loader, &plan)?;

@@ -2,9 +2,9 @@
 
 use super::panel_name::{self, Listed};
 use crate::catalogue::CREDIT;
-use anyhow::{Context, bail};
+use anyhow::{Context, bail, ensure};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use panelsmith_panel::text::{decode, read_limited, source_name};
+use panelsmith_panel::text::{decode, printable, read_limited, source_name};
 use panelsmith_panel::{
     BacklightKind, Basis, Dpcd, Edid, EdidError, EdpRate, Found, LinkKind, LvdsMapping, Note,
     Overrides, Panel, PastedTiming, Pinout,
@@ -34,7 +34,7 @@ pub struct PanelOverrides {
     /// The eDP bit rate: rbr is 1.62 Gb/s, hbr is 2.7 Gb/s
     #[arg(long, value_parser = edp_rate(), ignore_case = true, help_heading = HEADING)]
     rate: Option<EdpRate>,
-    /// The eDP panel's DPCD, binary or in rows of hex: it gives lanes and rate, and the virtual panel answers with it
+    /// The eDP panel's DPCD, binary or in rows of hex: it gives lanes and rate, and a simulated panel answers with it
     #[arg(long, value_name = "FILE", value_parser = super::dpcd::parser(), help_heading = HEADING)]
     pub dpcd: Option<Dpcd>,
     /// The LVDS bit order at 24 bpp
@@ -49,10 +49,10 @@ pub struct PanelOverrides {
     /// A usual pinout, for a panel that has none: lvds-30, lvds-40, edp-30, edp-40 or edp-40-touch
     #[arg(long, value_name = "NAME", value_parser = super::connector::parse, help_heading = HEADING)]
     connector: Option<&'static Pinout>,
-    /// Drive the Nth listed mode, from 1
+    /// Take the Nth listed mode, from 1
     #[arg(long, value_name = "N", help_heading = HEADING)]
     mode: Option<usize>,
-    /// Drive the mode at another frame rate
+    /// Change the mode's frame rate
     #[arg(long, value_name = "HZ", help_heading = HEADING)]
     refresh: Option<f64>,
     /// Use CVT reduced blanking, for a lower clock
@@ -175,9 +175,19 @@ impl PanelOverrides {
         }
     }
 
+    /// A profile's kind of link is no guess, so a DPCD alone does not change it.
+    fn overridden(&self, profile: Panel) -> anyhow::Result<Panel> {
+        ensure!(
+            self.dpcd.is_none() || self.link.is_some() || profile.link.kind() == LinkKind::Edp,
+            "{} is an LVDS panel, and only an eDP panel has a DPCD; leave out --dpcd, or check the panel's name",
+            printable(&profile.name)
+        );
+        Ok(profile.with_overrides(&self.given())?)
+    }
+
     fn of_listed(&self, listed: Listed) -> anyhow::Result<Panel> {
         let Some(edid) = listed.edid else {
-            return Ok(listed.panel.with_overrides(&self.given())?);
+            return self.overridden(listed.panel);
         };
         let mut panel = Panel::from_edid(&edid, &self.given())?;
         // The EDID of a built-in panel has brought that panel's name.
@@ -201,7 +211,7 @@ impl PanelOverrides {
         let text = decode(&bytes);
         if is_profile(path, &text) {
             let profile = Panel::from_profile(&text).map_err(|error| error.in_file(path))?;
-            return Ok(profile.with_overrides(&self.given())?);
+            return self.overridden(profile);
         }
         let panel = || match Edid::find(&bytes) {
             Err(EdidError::NotFound) => self.of_timings(&PastedTiming::find(&text)?),

@@ -27,6 +27,11 @@ pub struct PanelSource {
 }
 
 impl PanelSource {
+    /// Whether a known panel is given another name.
+    pub fn is_renamed(&self) -> bool {
+        self.panel.is_some() && self.name.is_some()
+    }
+
     /// The panel, checked as a profile would be.
     pub fn resolve(&self) -> anyhow::Result<Panel> {
         let mut given = self.overrides.given();

@@ -22,6 +22,9 @@ fn a_plan_takes_its_link_from_the_dpcd_unless_the_user_gives_one() {
     plan(&["--rate", "hbr"])
         .exits(0)
         .says("the panel will refuse this link");
+    run(&["plan", "B140RTN02.1", "--dpcd", file.to_str().unwrap()])
+        .exits(2)
+        .says("is an LVDS panel");
     std::fs::write(&file, "0000: 11 06 8x\n").unwrap();
     plan(&[]).exits(2).says("dpcd.txt").says("line 1: `8x`");
 }

@@ -233,6 +233,15 @@ fn cvt_is_asked_for_in_several_ways() {
 }
 
 #[test]
+fn a_pinout_that_is_copied_to_another_name_draws_a_warning() {
+    let warning = |more: &[&str]| {
+        let run = crate::common::run(&[&["profile", "B140RW01-V0"], more].concat());
+        run.exits(0).stderr.contains("compare every pin")
+    };
+    assert!(warning(&["--name", "B140RW01-V1"]) && !warning(&[]));
+}
+
+#[test]
 fn a_users_file_is_replaced_only_by_force() {
     for command in ["profile", "edid make"] {
         let desk = Desk::new().with("mine", "my edits");

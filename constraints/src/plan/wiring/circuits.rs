@@ -96,7 +96,8 @@ pub fn backlight_volts(plan: &Plan) -> String {
     let supply = plan.panel.backlight.supply_v;
     match supply.margin(0.0) {
         Some(_) => format!("{} V", describe(supply)),
-        None => "the voltage that its datasheet gives".to_owned(),
+        None => "the voltage that its datasheet gives (12 V suits the four built-in LED panels)"
+            .to_owned(),
     }
 }
 

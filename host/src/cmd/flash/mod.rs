@@ -10,7 +10,7 @@ use crate::options::board::BoardArg;
 use crate::options::port::PortArg;
 use anyhow::{bail, ensure};
 use panelsmith_constraints::{Board, Family};
-use panelsmith_panel::text::{read_limited, source_name};
+use panelsmith_panel::text::{printable, read_limited, source_name};
 use std::path::{Path, PathBuf};
 
 const MAX_BITSTREAM_BYTES: usize = 32 << 20;
@@ -92,7 +92,7 @@ fn check_bitstream(path: &Path, board: &Board) -> anyhow::Result<()> {
             "{name} is for {kind}, and {} has none; name your board with --board",
             board.name
         ),
-        Some(_) => {}
+        Some(_) => warn_of_another_part(&name, header, board),
         None if well_named && !bytes.is_empty() => {
             eprintln!("warning: {name} does not start like an ECP5 or iCE40 bitstream");
         }
@@ -101,4 +101,20 @@ fn check_bitstream(path: &Path, board: &Board) -> anyhow::Result<()> {
         }
     }
     Ok(())
+}
+
+/// An ECP5's packer names the part in a comment. It is no error, since boards share a loader name.
+fn warn_of_another_part(name: &str, header: &[u8], board: &Board) {
+    let header = String::from_utf8_lossy(header);
+    let part = header
+        .split_once("Part: ")
+        .and_then(|(_, rest)| rest.split('\0').next());
+    if let Some(part) = part.filter(|part| !part.starts_with(board.device.name)) {
+        eprintln!(
+            "warning: {name} is for an {}, and {} has an {}; name your board with --board",
+            printable(part),
+            board.name,
+            board.device.name
+        );
+    }
 }

@@ -7,7 +7,7 @@ use crate::exit::{Outcome, Verdict};
 use crate::options::port::{PortArg, advice};
 use panelsmith::client::{Status, Stream};
 use panelsmith_hdl::Identity;
-use panelsmith_hdl::codes::{EdidState, Fault, PatternCode};
+use panelsmith_hdl::codes::{EdidState, Fault, PatternCode, PowerState};
 use panelsmith_panel::{Edid, Likeness, Link};
 use panelsmith_testbench::Pattern;
 use serde_json::{Value, json};
@@ -208,7 +208,7 @@ impl Summary {
             );
         }
         if self.identity.any_edp {
-            return format!("any eDP panel on {board}: up to {link}{quick}");
+            return format!("any eDP panel on {board}, with at most this link: {link}{quick}");
         }
         let (width, height) = (mode.hactive, mode.vactive);
         format!("{panel} on {board}: {width}x{height}, {link}{quick}")
@@ -241,7 +241,10 @@ impl Summary {
     fn video(&self) -> String {
         let (status, (planned_hz, refresh_hz)) = (&self.status, self.planned());
         let Some((hz, crc)) = status.pixel_clock_hz.zip(status.frame_crc) else {
-            return format!("none; {} frames so far", status.frames);
+            return match status.state {
+                PowerState::On => "it has started, but no whole frame has been measured yet".into(),
+                _ => format!("none; {} frames so far", status.frames),
+            };
         };
         format!(
             "{} frames; pixel clock {:.2} MHz, {:.2} Hz; frame CRC {crc:04x}",

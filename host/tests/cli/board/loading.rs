@@ -105,6 +105,17 @@ fn flash_powers_a_running_panel_down_first() {
 }
 
 #[test]
+fn a_bitstream_for_another_part_draws_a_warning() {
+    let flash = |board| {
+        Bench::new("")
+            .run(&format!("flash top.bit --board {board}"))
+            .exits(0)
+    };
+    flash("ulx3s-25f").says("is for an LFE5UM5G-85F, and ulx3s-25f has an LFE5U-25F");
+    assert!(!flash("ecp5-evn").stderr.contains("--board"));
+}
+
+#[test]
 fn a_board_that_does_not_answer_is_simply_loaded() {
     let bench = Bench::new("");
     bench

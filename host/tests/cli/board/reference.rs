@@ -13,8 +13,7 @@ the LEDs show. For example, writing 50 to `brightness` dims the backlight to hal
 A register is four aligned bytes, the lowest first. A read samples it at its first byte, and a write
 takes effect with its last. [The protocol](protocol.md) says how to reach them.
 
-This page is generated from `registers.rs` and `codes.rs` in `hdl/src/contract`:
-`PANELSMITH_BLESS=1 cargo test -p panelsmith --test cli reference` writes it again.
+<!-- Generated from hdl/src/contract; CONTRIBUTING.md says how. -->
 
 | address | name | bits | access | holds |
 |---|---|---|---|---|
