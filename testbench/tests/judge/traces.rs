@@ -297,7 +297,7 @@ fn a_wrong_timescale_is_named_with_the_clock() {
     assert_broken(&report, &["clock-frequency"]);
     assert_eq!(
         report.findings[0].message,
-        "lvds_a_clk runs at 20 kHz, and the panel takes about 20 MHz; check the trace's `$timescale`, or give --timescale"
+        "lvds_a_clk runs at 20 kHz, and the panel takes about 20 MHz; check that signal and the trace's `$timescale`, or give --timescale"
     );
     assert_noted(
         &check(&dual(), good_trace(1).replace("1ps", "1fs")),
