@@ -81,23 +81,40 @@ pub fn check() -> Result<()> {
             Ok(std::fs::hard_link(folder.join(name), own.join(name))?)
         })
     };
-    let start = Instant::now();
-    panelsmith_testbench::trace::bare_parse(File::open(&trace)?)?;
-    let bare = start.elapsed().as_secs_f64();
-    let seconds = check("link.vcd")?;
-    let megabytes = trace.metadata()?.len() / 1_000_000;
-    println!(
-        "  {megabytes} MB; bare parse {bare:.2} s; ratio {:.2}",
-        seconds / bare
-    );
+    check("link.vcd")?;
     // The same pins under names that say nothing, so that they are found by what they do.
     let text = std::fs::read_to_string(&trace)?.replacen("lvds_", "pad_x", 8);
     std::fs::write(folder.join("unnamed.vcd"), text)?;
-    let line = "check unnamed.vcd --panel B140RTN02.1";
-    let cost = timed(OURS.as_ref(), line, folder)?;
-    println!("{line}: {:.2} s, {} MiB", cost.wall, cost.mib);
+    for name in ["link.vcd", "unnamed.vcd"] {
+        over_the_bare_parse(folder, name)?;
+    }
     lengthen(&trace, &folder.join("long.vcd"), 10)?;
-    check("long.vcd").map(drop)
+    check("long.vcd")
+}
+
+/// Takes the two in turn, since the machine's speed drifts.
+fn over_the_bare_parse(folder: &Path, name: &str) -> Result<()> {
+    let (mut ratios, mut costs) = (Vec::new(), Vec::new());
+    for _ in 0..9 {
+        let start = Instant::now();
+        panelsmith_testbench::trace::bare_parse(File::open(folder.join(name))?)?;
+        let bare = start.elapsed().as_secs_f64();
+        let cost = timed(
+            OURS.as_ref(),
+            &format!("check {name} --panel B140RTN02.1"),
+            folder,
+        )?;
+        ratios.push(cost.cpu / bare);
+        costs.push(cost);
+    }
+    println!(
+        "{name}, {} MB: {:.2} CPU-s, {:.0} MiB; {:.2} times the bare parse",
+        folder.join(name).metadata()?.len() / 1_000_000,
+        median(costs.iter().map(|cost| cost.cpu).collect()),
+        median(costs.iter().map(|cost| cost.mib).collect()),
+        median(ratios)
+    );
+    Ok(())
 }
 
 /// Writes the trace `times` times over, end to end.
@@ -135,5 +152,4 @@ pub fn build() -> Result<()> {
     compare(line, ", again", &|binary, folder| {
         timed(binary, line, folder).map(drop)
     })
-    .map(drop)
 }

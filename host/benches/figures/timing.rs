@@ -70,13 +70,9 @@ pub fn timed(binary: &Path, line: &str, folder: &Path) -> Result<Cost> {
     })
 }
 
-/// Prints the medians of three runs of `line`, and returns our wall time. `prepare` is given the
+/// Prints the medians of three runs of `line`. `prepare` is given the
 /// binary and its new folder before each run.
-pub fn compare(
-    line: &str,
-    note: &str,
-    prepare: &dyn Fn(&Path, &Path) -> Result<()>,
-) -> Result<f64> {
+pub fn compare(line: &str, note: &str, prepare: &dyn Fn(&Path, &Path) -> Result<()>) -> Result<()> {
     let baseline = std::env::var_os(BASELINE).map(PathBuf::from);
     let binaries: Vec<_> = [OURS.into()].into_iter().chain(baseline).collect();
     let mut runs: Vec<Vec<Cost>> = binaries.iter().map(|_| Vec::new()).collect();
@@ -104,5 +100,5 @@ pub fn compare(
             cpu / old_cpu
         );
     }
-    Ok(wall)
+    Ok(())
 }
