@@ -250,10 +250,14 @@ impl<'a> Choice<'a> {
         })
     }
 
-    /// The refusal of too many `busy` pins, or too few. More of the trace may only add to them.
+    /// The refusal of too many `busy` pins, or too few. Before a whole line, either may be chance.
     fn miscount(&self, busy: &[Field]) -> Refusal {
         let (scene, links) = (self.scene, self.format.links);
-        let is_final = busy.len() > self.count() || (scene.opening.full && self.has_de(busy));
+        let is_final = match (busy.len() > self.count(), scene.opening.full) {
+            (true, true) => true,
+            (false, false) => false,
+            _ => self.has_de(busy),
+        };
         let megahertz = |period: f64| number(1e9 / period);
         let beat = scene.clock(self.clocks[0]).map(|clock| clock.beat);
         let problem = Problem::Signals(format!(
