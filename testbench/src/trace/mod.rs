@@ -267,7 +267,8 @@ pub fn check(
 fn why_frameless(name: &str, length: Femtos, judge: &mut Judge) -> String {
     let frame = judge.timing.frame_time();
     let frame_text = time_text(seconds(frame));
-    let why = match judge.stillness.take() {
+    // In less than a frame, a sound lane may have had nothing to send.
+    let why = match judge.stillness.take().filter(|_| length >= frame) {
         Some(stillness) => stillness,
         None if length < 2 * frame => {
             format!("a frame lasts {frame_text}, and two frames' time is sure to hold one")

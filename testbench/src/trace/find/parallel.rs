@@ -42,6 +42,7 @@ pub(super) fn find(scene: &Scene) -> Found {
         let (named, absent): (Vec<_>, Vec<_>) = colours.partition(is_named);
         let is_meant = (is_named(&DATA_ENABLE) && (is_named(&PIXEL_CLOCK) || named.len() == 2))
             || scene.claims.mapped(DATA_ENABLE).is_some();
+        // All three may be named, and yet not belong together.
         let absent = if absent.is_empty() { named } else { absent };
         return is_meant.then(|| (Proof::Named, Err(scene.claims.missing(WHAT, absent))));
     };

@@ -40,7 +40,9 @@ pub(super) fn serial(scene: &Scene) -> Found {
         let has_rate = |period: &f64| (0.2..5.0).contains(&(period / scene.period(1)));
         let Some((lanes, doubts)) = channels(scene, &pins, &seen, roles) else {
             let live = seen.iter().filter(|(_, seen)| has_rate(&seen.period));
-            let live: Vec<_> = live.map(|(&pin, _)| notes::source(scene.signals, pin)).collect();
+            let live: Vec<_> = live
+                .map(|(&pin, _)| notes::source(scene.signals, pin))
+                .collect();
             return (live.len() == 2).then(|| {
                 let problem = Problem::Signals(format!(
                     "{} send TMDS, but no third signal beside them does; if that channel is not \
@@ -52,8 +54,11 @@ pub(super) fn serial(scene: &Scene) -> Found {
         };
         // A slow counter's bit can pass for one channel. Under a wrong timescale all three are slow.
         let periods = lanes.map(|lane| seen.get(&lane).map(|seen| seen.period));
-        let is_link = periods.iter().flatten().any(has_rate)
-            || matches!(periods, [Some(a), Some(b), Some(c)] if a.max(b).max(c) < 1.1 * a.min(b).min(c));
+        let are_alike = match periods {
+            [Some(a), Some(b), Some(c)] => a.max(b).max(c) < 1.1 * a.min(b).min(c),
+            _ => false,
+        };
+        let is_link = are_alike || periods.iter().flatten().any(has_rate);
         is_link.then(|| with_clock_pair(scene, lanes, doubts))
     })
 }
