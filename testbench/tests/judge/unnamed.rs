@@ -254,7 +254,7 @@ fn blanking_may_be_two_signals() {
     // By a clock that is four times as fast, the blanking is as long as a line.
     let enabled = with(["HBlank", "VBlank"]).clock("a_clk", 12_500.0, 8 * 5760);
     assert_shows(&enabled.check(&single(), &[]), own);
-    with(["hblank", ""]).assert_refused(&single(), &[], "a panel needs DE");
+    with(["hblank", ""]).assert_refused(&single(), &[], "not only syncs");
 }
 
 #[test]

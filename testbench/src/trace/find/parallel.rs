@@ -68,7 +68,7 @@ pub(super) fn find(scene: &Scene) -> Found {
         .map(|claim| Field::from(claim.tap));
     let Some(enable) = given.first().copied().or(vague) else {
         let what = format!(
-            "a panel needs DE and not only syncs, but no signal is high for the {} pixels of a line, so {WHAT}",
+            "no signal is high for the {} pixels of a line: check --panel, and that there are not only syncs. So {WHAT}",
             scene.active(1)
         );
         let is_meant = !scene.clocks.is_empty() || !clocks.is_empty();
