@@ -1,14 +1,11 @@
 //! `panelsmith show`
 
 use crate::exit::{Outcome, Verdict};
+use crate::options::image;
 use crate::options::port::{PortArg, note_if_dark};
-use anyhow::Context;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use panelsmith::client::Picture;
-use panelsmith_panel::text::{read_limited, source_name};
+use panelsmith_panel::text::source_name;
 use std::path::PathBuf;
-
-const MAX_FILE_BYTES: usize = 128 << 20;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -24,8 +21,7 @@ pub struct Args {
 
 pub fn run(args: Args, json: bool) -> Outcome {
     let name = source_name(&args.image);
-    let picture =
-        Picture::decode(&read_limited(&args.image, MAX_FILE_BYTES)?).context(name.clone())?;
+    let picture = image::read(&args.image)?;
     let style = ProgressStyle::with_template("Uploading {wide_bar} {percent}%, {eta} left")?;
     let bar = ProgressBar::no_length()
         .with_style(style)

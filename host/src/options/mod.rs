@@ -6,6 +6,7 @@ mod connector;
 pub mod design;
 pub mod dpcd;
 pub mod flow;
+pub mod image;
 pub mod input;
 pub mod panel;
 pub mod panel_name;

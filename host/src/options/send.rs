@@ -1,13 +1,10 @@
 //! The `--send` option.
 
-use anyhow::{Context, ensure};
-use panelsmith::client;
+use anyhow::ensure;
 use panelsmith_constraints::Plan;
-use panelsmith_panel::text::{read_limited, source_name};
+use panelsmith_panel::text::source_name;
 use panelsmith_testbench::source::Picture;
 use std::path::PathBuf;
-
-const INPUT_LIMIT: usize = 128 << 20;
 
 /// What a monitor's virtual source sends.
 #[derive(clap::Args)]
@@ -24,8 +21,7 @@ impl SendArg {
             return Ok(Picture::Moving);
         };
         let name = source_name(path);
-        let image =
-            client::Picture::decode(&read_limited(path, INPUT_LIMIT)?).context(name.clone())?;
+        let image = super::image::read(path)?;
         let ((width, height), mode) = (image.size(), plan.target.mode);
         ensure!(
             (width, height) == (mode.hactive, mode.vactive),
