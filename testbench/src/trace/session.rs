@@ -59,7 +59,7 @@ impl Sessions<'_> {
         let (name, judge) = (self.name, &mut *self.judge);
         if let Some(clock) = &session.clock {
             clock.judge(name, judge);
-            judge.stillness = clock.is_still().map(|role| {
+            judge.stillness = clock.role_if_still().map(|role| {
                 format!(
                     "its clock never runs: {role} is {}",
                     self.binding.source(role)

@@ -69,9 +69,9 @@ impl Bus {
 
     #[inline(never)]
     pub fn step(&mut self, time: Femtos, levels: &Levels, ledger: &mut Ledger) -> usize {
-        let enabled = levels.is_high(DATA_ENABLE) && !levels.is_high(VERTICAL_BLANK);
+        let is_enabled = || levels.is_high(DATA_ENABLE) && !levels.is_high(VERTICAL_BLANK);
         let read = || match &self.decoder {
-            Decoder::Rgb(rgb, _) if enabled => (
+            Decoder::Rgb(rgb, _) if is_enabled() => (
                 DE | rgb.gather(levels, |bits| bits.high),
                 rgb.gather(levels, Bits::undriven) != 0,
             ),

@@ -58,7 +58,7 @@ impl Clock {
     }
 
     /// Its role, if it has never run.
-    pub fn is_still(&self) -> Option<Bit> {
+    pub fn role_if_still(&self) -> Option<Bit> {
         (self.rises.len() < 2).then_some(self.role)
     }
 

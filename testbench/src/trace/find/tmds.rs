@@ -2,7 +2,7 @@
 
 use super::scene::{Field, Found, Proof, Reading, Scene};
 use super::spelling::Spelling;
-use super::waves::counts;
+use super::waves::{constant, counts};
 use super::{notes, word_clock};
 use crate::tmds::{Lane, code::control};
 use crate::trace::error::Problem;
@@ -69,9 +69,9 @@ pub(super) fn words(scene: &Scene) -> Found {
         [Some(a), Some(b), Some(c)] => ([a, b, c], Vec::new()),
         _ => scene.scopes.iter().find_map(|scope| {
             let mut words = scene.fields(scope, 10, 4);
-            words.retain(
-                |&word| !matches!(scene.wave(word)[..], [(_, only)] | [_, (_, only)] if CLOCK_WORDS.contains(&only)),
-            );
+            words.retain(|&word| {
+                constant(&scene.wave(word)).is_none_or(|only| !CLOCK_WORDS.contains(&only))
+            });
             let seen = words
                 .iter()
                 .filter_map(|&word| Some((word, on_bus(scene, word)?)))

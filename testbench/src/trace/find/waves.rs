@@ -64,6 +64,14 @@ pub(super) fn counts(wave: &Wave) -> bool {
     wave.len() > 16 && steps.count() * 3 > wave.len() * 2
 }
 
+/// The value of a vector that is set once at most, as a clock's word is.
+pub(super) fn constant(wave: &Wave) -> Option<u64> {
+    match wave[..] {
+        [(_, value)] | [_, (_, value)] => Some(value),
+        _ => None,
+    }
+}
+
 /// The times at which a bit goes to `level`.
 pub(super) fn edges(wave: &Wave, level: u64) -> Vec<Femtos> {
     let to_level = wave.iter().skip(1).filter(|change| change.1 == level);

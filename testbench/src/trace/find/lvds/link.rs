@@ -63,7 +63,6 @@ impl Link {
             .take(format.links as usize);
         let choice = Choice::new(scene, format, clocks.collect(), others, pins);
         let group = choice.group();
-        let busy = choice.busy(group.as_ref().unwrap_or(&choice.loose()));
         let beat = scene.clock(clock).map(|clock| clock.beat);
         // At another rate it is some slower signal with that beat, unless the timescale is wrong.
         let is_meant = beat.as_ref().is_none_or(|beat| scene.has_link_rate(beat))
@@ -74,7 +73,10 @@ impl Link {
         match group {
             _ if !is_meant => None,
             Some(group) => Some(choice.link(&group)),
-            None => (is_lvds && busy.len() >= LEAST_BUSY).then(|| Err(choice.miscount(&busy))),
+            None => {
+                let busy = choice.busy(&choice.loose());
+                (is_lvds && busy.len() >= LEAST_BUSY).then(|| Err(choice.miscount(&busy)))
+            }
         }
     }
 

@@ -5,7 +5,7 @@ use crate::lvds::slots::Format;
 use crate::trace::error::Problem;
 use crate::trace::find::scene::{Field, Found, Proof, Reading, Scene};
 use crate::trace::find::spelling::Spelling;
-use crate::trace::find::waves::sample;
+use crate::trace::find::waves::{constant, sample};
 use crate::trace::find::{notes, word_clock};
 use crate::trace::roles::{Bit, Channel, PIXEL_CLOCK, Tap, Video};
 
@@ -33,12 +33,7 @@ pub(in crate::trace::find) fn find(scene: &Scene) -> Found {
     }
     let (proof, reading) = scene.scopes.iter().find_map(|scope| {
         let mut words = scene.fields(scope, 7, 8);
-        words.retain(|&word| {
-            !matches!(
-                scene.wave(word)[..],
-                [(_, CLOCK_WORD)] | [_, (_, CLOCK_WORD)]
-            )
-        });
+        words.retain(|&word| constant(&scene.wave(word)) != Some(CLOCK_WORD));
         words.get(roles.len() - 1)?;
         let mut groups = scene.families(&words, Spelling::of);
         groups.extend(
@@ -99,9 +94,7 @@ fn wrong_clock_word(scene: &Scene, lane: Field) -> Option<String> {
         let is_named = ["clk", "clock"]
             .iter()
             .any(|clock| name.stem.concat().contains(clock));
-        let ([(_, value)] | [_, (_, value)]) = scene.wave(word)[..] else {
-            return None;
-        };
+        let value = constant(&scene.wave(word))?;
         (is_named && value != CLOCK_WORD).then(|| {
             let source = notes::source(scene.signals, word);
             format!(
