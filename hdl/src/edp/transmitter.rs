@@ -5,7 +5,10 @@ use super::main_link::{LinkMode, MainLink};
 use super::phy::{Encoder8b10b, SerdesControl, SerdesPins};
 use super::stream::{ScheduleError, Setup, StreamSource, StreamStatus};
 use super::training::{DpcdAccess, EdpStatus, LinkPolicy, PolicyWaits};
-use crate::blocks::{Array, Crossing, Delay, Optional, Synchroniser, replicate};
+use crate::blocks::{
+    Array, Const, Crossing, Delay, Optional, Synchroniser, constant_bits, replicate,
+};
+use crate::contract::registers::invert;
 use crate::contract::switches::Switches;
 use crate::edid::EdidReport;
 use crate::power::{Enables, LinkStatus};
@@ -86,8 +89,11 @@ pub struct EdpTransmitter {
     policy: LinkPolicy,
     serdes: SerdesControl,
     stream: StreamSource,
-    /// Lanes 0 to 3, then AUX.
     inverted: Signal<Local, Bits<10>>,
+    /// Where the lanes and AUX are in `inverted`.
+    lanes_bit: Const<Bits<4>>,
+    aux_bit: Const<Bits<4>>,
+    aux_inverted: Signal<Local, bool>,
     mode: Crossing<LinkMode>,
     polarity: Crossing<Bits<4>>,
     main_link: MainLink,
@@ -114,6 +120,8 @@ impl EdpTransmitter {
             policy: LinkPolicy::new(link, target.osc_hz, waits),
             serdes: SerdesControl::new(target.osc_hz),
             stream: StreamSource::new(link, Setup::new(&target.mode, link)?),
+            lanes_bit: constant_bits(invert::LANES.low),
+            aux_bit: constant_bits(invert::AUX.low),
             main_link: MainLink::new(link, latency),
             encoders: replicate(link.lanes),
             // Two more registers on every lane bridge the distance to the DCU.
@@ -129,14 +137,15 @@ impl Logic for EdpTransmitter {
         clock!(self, osc, policy, serdes, streaming, may_stream);
         clock!(self, clock, stream, main_link, in_tps1);
         self.inverted.next = self.switches.val().invert;
+        self.aux_inverted.next = self.inverted.val().get_bit(self.aux_bit.val().index());
         self.policy.powered.next = self.enables.val().side_channel;
         self.policy.link_on.next = self.enables.val().link;
         self.policy.backlight.next = self.enables.val().backlight;
         self.policy.percent.next = self.duty.val().get_bits::<7>(0);
         self.policy.host.next = self.host.val();
         self.policy.hpd.next = self.phy.hpd.val();
-        self.policy.aux.line.next = self.phy.aux_line.val() != self.inverted.val().get_bit(4);
-        self.phy.aux_level.next = self.policy.aux.level.val() != self.inverted.val().get_bit(4);
+        self.policy.aux.line.next = self.phy.aux_line.val() != self.aux_inverted.val();
+        self.phy.aux_level.next = self.policy.aux.level.val() != self.aux_inverted.val();
         // The enables fall even while the oscillator stands still, so no register follows them.
         self.phy.aux_drive.next = self.policy.aux.drive.val() && self.enables.val().side_channel;
         self.phy.electrical_idle.next = !(self.policy.transmit.val() && self.enables.val().link);
@@ -183,7 +192,10 @@ impl Logic for EdpTransmitter {
         self.mode.accept.next = true;
         self.polarity.from_clock.next = self.osc.val();
         self.polarity.to_clock.next = self.clock.val();
-        self.polarity.data_in.next = self.inverted.val().get_bits::<4>(0);
+        self.polarity.data_in.next = self
+            .inverted
+            .val()
+            .get_bits::<4>(self.lanes_bit.val().index());
         self.polarity.accept.next = true;
 
         self.main_link.mode.next = self.mode.data_out.val();

@@ -4,6 +4,7 @@ use super::dvi::Eyes;
 use super::framing::Measured;
 use crate::blocks::{Const, constant_bits};
 use crate::contract::codes::InputState;
+use crate::contract::registers::{InputErrorFields, InputSizeFields, InputStateFields};
 use rust_hdl::prelude::*;
 
 /// From the registers.
@@ -21,11 +22,11 @@ pub struct InputSettings {
 /// The registers `input_state` and so on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct InputReadings {
-    pub state: Bits<32>,
+    pub(crate) state: InputStateFields,
     pub clock: Bits<16>,
-    pub size: Bits<32>,
+    pub(crate) size: InputSizeFields,
     pub frame_cycles: Bits<24>,
-    pub errors: Bits<32>,
+    pub(crate) errors: InputErrorFields,
 }
 
 /// What has been reached, in the order in which a signal gets there.
@@ -39,7 +40,7 @@ pub struct Progress {
     pub phase: bool,
 }
 
-/// Packs the readings.
+/// Gathers the readings.
 #[derive(LogicBlock, Default)]
 pub struct Report {
     pub progress: Signal<In, Progress>,
@@ -57,7 +58,9 @@ pub struct Report {
     pixel_shift: Const<Bits<1>>,
     state: Signal<Local, InputState>,
     widths: Signal<Local, Bits<24>>,
-    code: Signal<Local, Bits<3>>,
+    state_fields: Signal<Local, InputStateFields>,
+    size: Signal<Local, InputSizeFields>,
+    errors: Signal<Local, InputErrorFields>,
 }
 
 impl Report {
@@ -95,22 +98,28 @@ impl Logic for Report {
         if self.progress.val().lock {
             self.widths.next = self.eyes.val().widths;
         }
-        self.code.next = self.state.val().into();
-        self.readings.next.state = bit_cast::<32, 3>(self.code.val())
-            | (bit_cast::<32, 1>(self.powered.val().into()) << 4)
-            | (bit_cast::<32, 1>(self.hpd.val().into()) << 5)
-            | (bit_cast::<32, 1>(self.asleep.val().into()) << 6)
-            | (bit_cast::<32, 1>(self.selected.val().into()) << 7)
-            | (bit_cast::<32, 24>(self.widths.val()) << 8);
-        self.readings.next.size = 0.into();
+        self.state_fields.next.code = bit_cast::<4, 3>(self.state.val().into());
+        self.state_fields.next.powered = self.powered.val();
+        self.state_fields.next.hpd = self.hpd.val();
+        self.state_fields.next.standby = self.asleep.val();
+        self.state_fields.next.selected = self.selected.val();
+        self.state_fields.next.eye_0 = self.widths.val().get_bits::<8>(0);
+        self.state_fields.next.eye_1 = self.widths.val().get_bits::<8>(8);
+        self.state_fields.next.eye_2 = self.widths.val().get_bits::<8>(16);
+        self.size.next.width = 0.into();
+        self.size.next.height = 0.into();
         if self.period.val() != 0 {
-            self.readings.next.size = (bit_cast::<32, 13>(self.measured.val().width)
-                << self.pixel_shift.val())
-                | (bit_cast::<32, 13>(self.measured.val().height) << 16);
+            self.size.next.width =
+                bit_cast::<16, 13>(self.measured.val().width) << self.pixel_shift.val();
+            self.size.next.height = bit_cast::<16, 13>(self.measured.val().height);
         }
+        self.errors.next.illegal_words = self.measured.val().illegal_words;
+        self.errors.next.broken_frames = self.measured.val().broken_frames;
+
+        self.readings.next.state = self.state_fields.val();
         self.readings.next.clock = self.frequency.val();
+        self.readings.next.size = self.size.val();
         self.readings.next.frame_cycles = self.period.val();
-        self.readings.next.errors = bit_cast::<32, 16>(self.measured.val().illegal_words)
-            | (bit_cast::<32, 16>(self.measured.val().broken_frames) << 16);
+        self.readings.next.errors = self.errors.val();
     }
 }

@@ -4,6 +4,7 @@ use super::mapper::LvdsMapper;
 use super::phy::{self, LvdsPhy, LvdsPins};
 use crate::blocks::{Crossing, Synchroniser, replicate};
 use crate::contract::codes::Fault;
+use crate::contract::registers::invert;
 use crate::contract::switches::Switches;
 use crate::power::{Enables, LinkStatus};
 use crate::video::Syncs;
@@ -33,6 +34,8 @@ pub struct LvdsTransmitter {
 
     wiring: Crossing<Switches>,
     inverted: Signal<Local, Bits<10>>,
+    /// Where each link's pairs start in `inverted`.
+    first_bits: Vec<Constant<Bits<4>>>,
     swapped: Vec<Signal<Local, Bits<24>>>,
     mappers: Vec<LvdsMapper>,
     words: Vec<DFF<Bits<7>>>,
@@ -59,6 +62,9 @@ impl LvdsTransmitter {
         Self {
             rgb: replicate(link.width()),
             pins: LvdsPins::new(target, link),
+            first_bits: [invert::LINK_A, invert::LINK_B]
+                .map(|field| Constant::new(field.low.to_bits()))
+                .into(),
             swapped: replicate(link.width()),
             mappers: (0..link.width()).map(mapper).collect(),
             words: replicate(phy::pairs(link)),
@@ -98,7 +104,11 @@ impl Logic for LvdsTransmitter {
             self.mappers[link].other_order.next = self.wiring.data_out.val().jeida;
             for pairs in self.stride().start..self.stride().end {
                 for pair in 0..self.stride().start {
-                    if self.inverted.val().get_bit(5 * link + pair) {
+                    if self
+                        .inverted
+                        .val()
+                        .get_bit(self.first_bits[link].val().index() + pair)
+                    {
                         self.words[link * pairs + pair].d.next =
                             !self.mappers[link].words[pair].val();
                     } else {

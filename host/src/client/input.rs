@@ -3,7 +3,7 @@
 use super::{ClientError, Snapshot};
 use panelsmith_constraints::{InputKind, InputPort};
 use panelsmith_hdl::codes::InputState;
-use panelsmith_hdl::registers;
+use panelsmith_hdl::registers::{self, Field, input_errors, input_size, input_state};
 
 const CLOCK_UNIT_HZ: f64 = 10e3;
 
@@ -48,27 +48,26 @@ impl InputStatus {
         settings: &Snapshot,
         readings: &Snapshot,
     ) -> Result<Self, ClientError> {
-        let field = |low, bits| readings.field(registers::INPUT_STATE, low, bits);
-        let (register, code) = (registers::INPUT_STATE.name, field(0, 4));
+        let get = |field: Field| readings.get(field);
         let cycles = readings.get(registers::INPUT_FRAME_CYCLES);
-        let (illegal_words, broken_frames) = readings.halves(registers::INPUT_ERRORS);
+        let size = (get(input_size::WIDTH), get(input_size::HEIGHT));
+        let eyes = [input_state::EYE_0, input_state::EYE_1, input_state::EYE_2];
         Ok(Self {
             port,
-            state: InputState::from_code(code)
-                .ok_or(ClientError::UnknownCode { register, code })?,
-            powered: field(4, 1) == 1,
-            hpd: field(5, 1) == 1,
-            standby: field(6, 1) == 1,
-            selected: field(7, 1) == 1,
+            state: readings.code(input_state::CODE, InputState::from_code)?,
+            powered: readings.flag(input_state::POWERED),
+            hpd: readings.flag(input_state::HPD),
+            standby: readings.flag(input_state::STANDBY),
+            selected: readings.flag(input_state::SELECTED),
             dither: settings.flag(registers::DITHER),
             falling: settings.flag(registers::INPUT_FALLING),
             pixel_clock_hz: f64::from(readings.get(registers::INPUT_CLOCK) * port.pixels)
                 * CLOCK_UNIT_HZ,
-            size: Some(readings.halves(registers::INPUT_SIZE)).filter(|&size| size != (0, 0)),
+            size: (size != (0, 0)).then_some(size),
             refresh_hz: (cycles > 0).then(|| osc_hz / f64::from(cycles)),
-            illegal_words,
-            broken_frames,
-            eyes: (port.kind == InputKind::Dvi).then(|| [8, 16, 24].map(|low| field(low, 8))),
+            illegal_words: get(input_errors::ILLEGAL_WORDS),
+            broken_frames: get(input_errors::BROKEN_FRAMES),
+            eyes: (port.kind == InputKind::Dvi).then(|| eyes.map(get)),
         })
     }
 }

@@ -31,7 +31,7 @@ pub use switches::{Switch, pair_names};
 use channel::Channel;
 use panelsmith_hdl::Identity;
 use panelsmith_hdl::protocol::IDENTITY;
-use panelsmith_hdl::registers::{self, Register};
+use panelsmith_hdl::registers::{self, Field, Register};
 use std::time::Duration;
 
 /// The magic and the version, which keep their place in every version.
@@ -64,7 +64,7 @@ impl<T: Transport> Client<T> {
         &mut self.channel.transport
     }
 
-    /// Reads a register.
+    /// Reads a register. [`Field::of`] takes a field out of the result.
     pub fn get(&mut self, register: Register) -> Result<u32, ClientError> {
         Ok(self.snapshot(register, register)?.get(register))
     }
@@ -115,29 +115,30 @@ struct Snapshot {
     bytes: Vec<u8>,
 }
 
+/// Each method takes a field, or a whole register.
 impl Snapshot {
-    fn get(&self, register: Register) -> u32 {
-        let at = (register.address - self.start) as usize;
-        u32::from_le_bytes(std::array::from_fn(|n| self.bytes[at + n]))
+    fn get(&self, field: impl Into<Field>) -> u32 {
+        let field = field.into();
+        let at = (field.address - self.start) as usize;
+        field.of(u32::from_le_bytes(std::array::from_fn(|n| {
+            self.bytes[at + n]
+        })))
     }
 
-    fn field(&self, register: Register, low: u32, bits: u32) -> u32 {
-        self.get(register) >> low & ((1 << bits) - 1)
+    fn flag(&self, field: impl Into<Field>) -> bool {
+        self.get(field) != 0
     }
 
-    /// The low 16 bits, and the high.
-    fn halves(&self, register: Register) -> (u32, u32) {
-        (self.field(register, 0, 16), self.field(register, 16, 16))
-    }
-
-    fn flag(&self, register: Register) -> bool {
-        self.get(register) != 0
-    }
-
-    fn code<C>(&self, register: Register, decode: fn(u32) -> Option<C>) -> Result<C, ClientError> {
-        let code = self.get(register);
+    fn code<C>(
+        &self,
+        field: impl Into<Field>,
+        decode: fn(u32) -> Option<C>,
+    ) -> Result<C, ClientError> {
+        let field = field.into();
+        let code = self.get(field);
+        let owner = registers::ALL.iter().find(|at| at.address == field.address);
         decode(code).ok_or(ClientError::UnknownCode {
-            register: register.name,
+            register: owner.map_or(field.name, |register| register.name),
             code,
         })
     }

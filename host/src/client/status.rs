@@ -5,7 +5,7 @@ use panelsmith_hdl::codes::{
     EdidState, Fault, PatternCode, PowerRequest, PowerState, TrainingStep,
 };
 use panelsmith_hdl::protocol::ATTACHED_EDID;
-use panelsmith_hdl::registers;
+use panelsmith_hdl::registers::{self, Field, sink_status, stream, stream_size, stream_total};
 use panelsmith_panel::{EdpRate, Link};
 
 /// DPCD 001h counts in this many Gb/s.
@@ -119,14 +119,18 @@ impl Stream {
     }
 
     fn read(readings: &Snapshot, rate: EdpRate) -> Option<Self> {
-        let field = |low, bits| readings.field(registers::STREAM, low, bits);
-        (field(20, 1) == 1).then(|| Self {
-            lanes: field(16, 3),
-            bpp: if field(19, 1) == 1 { 24 } else { 18 },
-            size: readings.halves(registers::STREAM_SIZE),
-            total: readings.halves(registers::STREAM_TOTAL),
-            pixel_clock_hz: rate.symbol_hz() * f64::from(field(0, 16)) / NVID,
-            timing: field(21, 2) + 1,
+        let get = |field: Field| readings.get(field);
+        readings.flag(stream::VALID).then(|| Self {
+            lanes: get(stream::LANES),
+            bpp: if readings.flag(stream::EIGHT_BITS) {
+                24
+            } else {
+                18
+            },
+            size: (get(stream_size::WIDTH), get(stream_size::HEIGHT)),
+            total: (get(stream_total::WIDTH), get(stream_total::HEIGHT)),
+            pixel_clock_hz: rate.symbol_hz() * f64::from(get(stream::MVID)) / NVID,
+            timing: get(stream::DESCRIPTOR) + 1,
         })
     }
 }
@@ -141,8 +145,8 @@ impl EdpStatus {
 
     /// A board without `details` has none of the registers from `sink_status` on.
     fn read(readings: &Snapshot, rate: EdpRate, details: bool) -> Result<Self, ClientError> {
-        let sink = |bit| details && readings.field(registers::SINK_STATUS, bit, 1) == 1;
-        let rate_table = sink(9) && !readings.flag(registers::SINK_RATE);
+        let sink = |field: Field| details && readings.flag(field);
+        let rate_table = sink(sink_status::RATE_TABLE) && !readings.flag(registers::SINK_RATE);
         let gbps = match rate_table {
             true => rate.symbol_hz() / 1e8,
             false => f64::from(readings.get(registers::SINK_RATE)) * RATE_UNIT_GBPS,
@@ -158,8 +162,8 @@ impl EdpStatus {
             sink_enhanced: readings.flag(registers::SINK_ENHANCED),
             sink_assr: readings.flag(registers::SINK_ASSR),
             rate_table,
-            aux_backlight: sink(10),
-            in_sync: sink(8).then(|| sink(0)),
+            aux_backlight: sink(sink_status::AUX_BACKLIGHT),
+            in_sync: sink(sink_status::POLLED).then(|| sink(sink_status::IN_SYNC)),
             stream: Stream::read(readings, rate).filter(|_| details),
         })
     }

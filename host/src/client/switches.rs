@@ -2,11 +2,10 @@
 
 use super::{Client, ClientError, Transport};
 use panelsmith_constraints::InputKind;
-use panelsmith_hdl::registers::{self, Register};
+use panelsmith_hdl::registers::{self, Register, invert};
 use panelsmith_panel::{Link, Panel};
 
 const LVDS_PAIRS: [&str; 5] = ["clk", "d0", "d1", "d2", "d3"];
-const AUX_BIT: u32 = 4;
 
 /// Something that is on or off.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,12 +38,14 @@ pub fn pair_names(link: Link) -> Vec<(String, u32)> {
                     .map(move |pair| format!("lvds_{letter}_{pair}"));
                 names.zip(first..)
             };
-            let links = [(0, "a"), (5, "b")].into_iter().take(links as usize);
+            let links = [(invert::LINK_A.low, "a"), (invert::LINK_B.low, "b")]
+                .into_iter()
+                .take(links as usize);
             links.flat_map(of_link).collect()
         }
         Link::Edp { lanes, .. } => (0..lanes)
-            .map(|lane| (format!("edp_lane{lane}"), lane))
-            .chain([("aux".to_owned(), AUX_BIT)])
+            .map(|lane| (format!("edp_lane{lane}"), invert::LANES.low + lane))
+            .chain([("aux".to_owned(), invert::AUX.low)])
             .collect(),
     }
 }

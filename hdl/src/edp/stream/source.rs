@@ -4,6 +4,7 @@ use super::chooser::ModeChooser;
 use super::schedule::{Attributes, Setup};
 use super::scheduler::Scheduler;
 use crate::blocks::{Const, Crossing, Optional, constant};
+use crate::contract::registers::{StreamFields, StreamSizeFields, StreamTotalFields};
 use crate::edid::EdidReport;
 use crate::edp::link::EdpLink;
 use crate::video::PictureSize;
@@ -12,9 +13,9 @@ use rust_hdl::prelude::*;
 /// The stream as the host sees it, in the registers of the same names.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct StreamStatus {
-    pub stream: Bits<23>,
-    pub stream_size: Bits<32>,
-    pub stream_total: Bits<32>,
+    pub(crate) stream: StreamFields,
+    pub(crate) stream_size: StreamSizeFields,
+    pub(crate) stream_total: StreamTotalFields,
     /// For the pictures.
     pub size: PictureSize,
 }
@@ -45,10 +46,9 @@ pub struct StreamSource {
     /// `setup` before it crosses to the word clock.
     latest: Signal<Local, Setup>,
     current: Signal<Local, Attributes>,
-    valid: Signal<Local, bool>,
-    /// Which of the EDID's descriptors the mode comes from.
-    descriptor: Signal<Local, Bits<2>>,
-    lanes: Signal<Local, Bits<3>>,
+    stream: Signal<Local, StreamFields>,
+    active: Signal<Local, StreamSizeFields>,
+    total: Signal<Local, StreamTotalFields>,
     size: Signal<Local, PictureSize>,
     chooser: Optional<ModeChooser>,
     scheduler: Optional<Scheduler>,
@@ -75,8 +75,8 @@ impl Logic for StreamSource {
     fn update(&mut self) {
         self.setup.next = self.planned.val();
         self.latest.next = self.planned.val();
-        self.valid.next = true;
-        self.descriptor.next = 0.into();
+        self.stream.next.valid = true;
+        self.stream.next.descriptor = 0.into();
         self.candidate.next = self.planned.val().attributes;
         self.candidate.next.mvid = self.mvid.val();
         self.found.next = true;
@@ -91,8 +91,8 @@ impl Logic for StreamSource {
             self.candidate.next = self.chooser.candidate.val();
             self.found.next = self.chooser.found.val();
             self.exhausted.next = self.chooser.exhausted.val();
-            self.valid.next = self.chooser.valid.val();
-            self.descriptor.next = self.chooser.number.val();
+            self.stream.next.valid = self.chooser.valid.val();
+            self.stream.next.descriptor = self.chooser.number.val();
         }
         for _present in 0..self.scheduler.count() {
             clock!(self, osc, scheduler);
@@ -111,23 +111,23 @@ impl Logic for StreamSource {
 
         self.current.next = self.latest.val().attributes;
         match self.current.val().lanes_log2.index() {
-            0 => self.lanes.next = 1.into(),
-            1 => self.lanes.next = 2.into(),
-            _ => self.lanes.next = 4.into(),
+            0 => self.stream.next.lanes = 1.into(),
+            1 => self.stream.next.lanes = 2.into(),
+            _ => self.stream.next.lanes = 4.into(),
         }
         self.size.next.width = self.current.val().width;
         self.size.next.height = self.current.val().height;
         self.size.next.per_clock_log2 = self.current.val().lanes_log2;
         self.size.next.eight_bits = self.current.val().eight_bits;
         self.status.next.size = self.size.val();
-        self.status.next.stream = bit_cast::<23, 16>(self.current.val().mvid)
-            | (bit_cast::<23, 3>(self.lanes.val()) << 16)
-            | (bit_cast::<23, 1>(self.current.val().eight_bits.into()) << 19)
-            | (bit_cast::<23, 1>(self.valid.val().into()) << 20)
-            | (bit_cast::<23, 2>(self.descriptor.val()) << 21);
-        self.status.next.stream_size = bit_cast::<32, 13>(self.current.val().width)
-            | (bit_cast::<32, 13>(self.current.val().height) << 16);
-        self.status.next.stream_total = bit_cast::<32, 13>(self.current.val().htotal)
-            | (bit_cast::<32, 13>(self.current.val().vtotal) << 16);
+        self.stream.next.mvid = self.current.val().mvid;
+        self.stream.next.eight_bits = self.current.val().eight_bits;
+        self.active.next.width = bit_cast::<16, 13>(self.current.val().width);
+        self.active.next.height = bit_cast::<16, 13>(self.current.val().height);
+        self.total.next.width = bit_cast::<16, 13>(self.current.val().htotal);
+        self.total.next.height = bit_cast::<16, 13>(self.current.val().vtotal);
+        self.status.next.stream = self.stream.val();
+        self.status.next.stream_size = self.active.val();
+        self.status.next.stream_total = self.total.val();
     }
 }

@@ -9,6 +9,7 @@ use super::requests::Requests;
 use super::sink_status::{Capabilities, SinkStatus};
 use crate::blocks::{Ticker, cycles};
 use crate::contract::codes::{DpcdState, Fault, TrainingStep};
+use crate::contract::registers::SinkFields;
 use crate::edid::EdidReport;
 use crate::edp::aux_channel::{AuxChannel, AuxEdid, AuxPins};
 use crate::edp::link::EdpLink;
@@ -29,7 +30,7 @@ pub struct EdpStatus {
     pub sink_lanes: Bits<3>,
     pub sink_enhanced: bool,
     pub sink_assr: bool,
-    pub sink_status: Bits<12>,
+    pub(crate) sink_status: SinkFields,
     pub dpcd_state: DpcdState,
     pub dpcd_byte: Bits<8>,
 }
@@ -75,6 +76,7 @@ pub struct LinkPolicy {
     dimmer: AuxBacklight,
     host_access: HostAccess,
     offered: Signal<Local, Capabilities>,
+    sink_fields: Signal<Local, SinkFields>,
     /// The transaction that has the channel. It runs to its end even if its user loses interest,
     /// so that no request cuts into a reply.
     granted: DFF<Transaction>,
@@ -220,11 +222,13 @@ impl Logic for LinkPolicy {
         self.status.next.sink_lanes = self.offered.val().lanes;
         self.status.next.sink_enhanced = self.offered.val().enhanced;
         self.status.next.sink_assr = self.offered.val().assr;
-        self.status.next.sink_status = bit_cast::<12, 8>(self.sink.sink_status.val())
-            | (bit_cast::<12, 1>(self.sink.sink_status_valid.val().into()) << 8)
-            | (bit_cast::<12, 1>(self.offered.val().rate_listed.into()) << 9)
-            | (bit_cast::<12, 1>(self.offered.val().aux_brightness.into()) << 10)
-            | (bit_cast::<12, 1>(self.reader.checksum_good.val().into()) << 11);
+        self.sink_fields.next.in_sync = self.sink.sink_status.val().get_bit(0);
+        self.sink_fields.next.other_status = self.sink.sink_status.val().get_bits::<7>(1);
+        self.sink_fields.next.polled = self.sink.sink_status_valid.val();
+        self.sink_fields.next.rate_table = self.offered.val().rate_listed;
+        self.sink_fields.next.aux_backlight = self.offered.val().aux_brightness;
+        self.sink_fields.next.edid_good = self.reader.checksum_good.val();
+        self.status.next.sink_status = self.sink_fields.val();
         self.status.next.dpcd_state = self.host_access.state.val();
         self.status.next.dpcd_byte = self.host_access.octet.val();
     }

@@ -10,8 +10,10 @@ const INTRODUCTION: &str = "\
 This is the reference for a program that drives a board itself, and for the codes that `status` and
 the LEDs show. For example, writing 50 to `brightness` dims the backlight to half.
 
-A register is four aligned bytes, the lowest first. A read samples it at its first byte, and a write
-takes effect with its last. [The protocol](protocol.md) says how to reach them.
+A register takes four aligned bytes, with the lowest byte first. The board samples a register when
+you read its first byte, and a write takes effect when its last byte arrives. Registers that hold
+several values are listed again under [Fields](#fields). [The protocol](protocol.md) explains how to
+read and write them.
 
 <!-- Generated from hdl/src/contract; CONTRIBUTING.md says how. -->
 
@@ -35,6 +37,24 @@ macro_rules! code_tables {
     };
 }
 
+fn field_table(register: &registers::Register) -> String {
+    let row = |field: &registers::Field| {
+        let bits = match field.bits {
+            1 => field.low.to_string(),
+            bits => format!("{}:{}", field.low + bits - 1, field.low),
+        };
+        format!("| {bits} | `{}` | {} |\n", field.name, field.meaning)
+    };
+    let rows: String = register.fields.iter().map(row).collect();
+    if rows.is_empty() {
+        return rows;
+    }
+    format!(
+        "\n| bits of `{}` | name | holds |\n|---|---|---|\n{rows}",
+        register.name
+    )
+}
+
 fn reference() -> String {
     let row = |register: &registers::Register| {
         let access = match register.access {
@@ -48,6 +68,7 @@ fn reference() -> String {
         )
     };
     let rows: String = registers::ALL.iter().map(row).collect();
+    let fields: String = registers::ALL.iter().map(field_table).collect();
     let codes = code_tables! {
         "Power request" PowerRequest,
         "Power state" PowerState,
@@ -58,7 +79,7 @@ fn reference() -> String {
         "DPCD state" DpcdState,
         "Input state" InputState,
     };
-    format!("{INTRODUCTION}{rows}{codes}")
+    format!("{INTRODUCTION}{rows}\n## Fields\n{fields}{codes}")
 }
 
 #[test]
