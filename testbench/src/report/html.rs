@@ -2,8 +2,8 @@
 
 use super::{Report, sequence_svg};
 use crate::frame::Frame;
-use crate::ledger::{limit_text, number, time_text};
-use crate::pattern::Canvas;
+use crate::judge::ledger::{limit_text, number, time_text};
+use crate::judge::pattern::Canvas;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use std::io::{self, Write};
 

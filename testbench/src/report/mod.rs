@@ -3,17 +3,19 @@
 mod files;
 mod html;
 mod ownership;
+pub(crate) mod record;
 mod sequence_svg;
 mod upsets;
+mod verdict;
 
 pub use files::SaveError;
 pub use upsets::UpsetResult;
 
 use crate::frame::Frame;
-use crate::ledger::{Finding, Ledger, Measurement, Rule};
-use crate::pattern::Canvas;
-use crate::power::Timeline;
-use crate::record::{LinkRecorder, PowerRecorder, Remark};
+use crate::judge::ledger::{Finding, Ledger, Measurement, Rule};
+use crate::judge::pattern::Canvas;
+use crate::judge::rules::power::Timeline;
+use record::{LinkRecorder, PowerRecorder, Remark};
 use serde::Serialize;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
@@ -132,7 +134,8 @@ impl Report {
         };
         let broken = self.rules.iter().filter(|rule| rule.failures > 0).count();
         let pattern = self.pattern.as_ref().filter(|_| {
-            let is_of_pixels = |rule: &RuleResult| rule.rule.ends_with(crate::rules::PIXELS.id);
+            let is_of_pixels =
+                |rule: &RuleResult| rule.rule.ends_with(crate::judge::rules::PIXELS.id);
             self.frames > 0 && self.rules.iter().any(is_of_pixels)
         });
         let unjudged = match &self.unjudged[..] {

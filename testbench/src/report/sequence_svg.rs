@@ -3,9 +3,9 @@
 //! Intervals differ by a factor of a thousand, so each edge gets a column of its own and time
 //! runs evenly only between two columns.
 
-use crate::ledger::{limit_text, number};
+use crate::judge::ledger::{limit_text, number};
+use crate::judge::rules::power::{Edge, Interval, Pin, Timeline};
 use crate::pins::{Femtos, MILLISECOND};
-use crate::power::{Edge, Interval, Pin, Timeline};
 use std::io::{self, Write};
 
 const WIDTH: f64 = 980.0;

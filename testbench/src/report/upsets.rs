@@ -1,7 +1,7 @@
 //! What the report says about upsets.
 
 use super::{Report, RuleResult};
-use crate::ledger::Finding;
+use crate::judge::ledger::Finding;
 use crate::pins::{Femtos, seconds};
 use serde::Serialize;
 

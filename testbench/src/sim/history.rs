@@ -3,7 +3,7 @@
 //! The panel's own rules count from the end of the video, which an upset takes away without
 //! warning. These count from the upset, and ask for what can still be kept.
 
-use crate::ledger::{limit_text, number};
+use crate::judge::ledger::{limit_text, number};
 use crate::pins::{Controls, Femtos, MILLISECOND};
 use panelsmith_panel::{BacklightKind, Panel, Range};
 

@@ -6,11 +6,14 @@
 pub mod clocks;
 mod history;
 mod model;
+pub(crate) mod panel;
+mod random;
 mod rig;
 mod self_clocked;
 mod serial;
 mod signals;
 mod sockets;
+pub(crate) mod source;
 mod source_sockets;
 
 pub use crate::report::UpsetResult;

@@ -2,7 +2,7 @@
 
 use super::signals::{OSCILLATOR, WATCH};
 use crate::pins::{EdpSample, Femtos, LvdsSample, MICROSECOND};
-use crate::source::VirtualSource;
+use crate::sim::source::VirtualSource;
 use libloading::Library;
 use std::ffi::{CStr, c_char, c_void};
 use std::path::Path;

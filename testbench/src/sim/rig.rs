@@ -7,8 +7,9 @@ use super::signals::{Input, LED_SHIFT, Output};
 use super::signals::{SOURCE, WATCH};
 use super::{History, Model, SimError};
 use crate::pins::{Controls, EdpSample, Femtos, LaneDrive, LvdsSample, MICROSECOND};
-use crate::source::{Driven, Sensed, VirtualSource};
-use crate::{Report, VirtualPanel};
+use crate::report::Report;
+use crate::sim::panel::VirtualPanel;
+use crate::sim::source::{Driven, Sensed, VirtualSource};
 
 /// Everything that crossed the bench's ports, to replay or to compare.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

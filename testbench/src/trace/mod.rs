@@ -20,9 +20,10 @@ pub use read::bare_parse;
 pub use time::{parse_time, parse_timescale};
 
 use crate::judge::Judge;
-use crate::ledger::time_text;
+use crate::judge::ledger::time_text;
+use crate::judge::pattern::Pattern;
 use crate::pins::{Femtos, seconds};
-use crate::{Pattern, Report};
+use crate::report::Report;
 use find::{Binding, Finder, mapping};
 use levels::{Levels, Listener, Tapper};
 use panelsmith_panel::Panel;
@@ -144,9 +145,12 @@ impl Trace {
         let (step, remark, from) = (self.step()?, self.header.remark, self.from);
         let name = &self.name;
         if binding.video.is_some() {
-            judge
-                .pixels
-                .expect(pattern.or(remark.and_then(|remark| remark.pattern)), 0);
+            judge.pixels.expect(
+                pattern
+                    .or(remark.and_then(|remark| remark.expected.pattern()))
+                    .into(),
+                0,
+            );
         }
         judge.wait_divisor = judge
             .wait_divisor
@@ -256,7 +260,7 @@ pub fn check(
         judge.require_frames(frameless);
         judge.notes.extend(start::only_fault(&judge));
     }
-    let mut report = judge.report(end);
+    let mut report = Report::of(judge, end);
     for path in paths {
         report.protect(path);
     }

@@ -1,7 +1,7 @@
 //! What a signal can be to the panel.
 
-pub(super) use crate::mismatch::COLOURS;
-use crate::power::Pin;
+pub(super) use crate::judge::rules::mismatch::COLOURS;
+use crate::judge::rules::power::Pin;
 use std::fmt;
 
 /// A group of bits that are read together.

@@ -7,11 +7,13 @@ use super::read::changes::Bits;
 use super::roles::{Channel, SCL, SDA, Video};
 use crate::frame::LinkEvent;
 use crate::judge::Judge;
-use crate::ledger::Ledger;
+use crate::judge::ledger::Ledger;
+use crate::judge::links::ddc;
+use crate::judge::links::edp;
+use crate::judge::rules;
+use crate::judge::rules::power::{Conditions, Pin, Power};
 use crate::pins::{Femtos, MICROSECOND};
-use crate::power::{Conditions, Pin, Power};
-use crate::record::Remark;
-use crate::{ddc, edp, rules};
+use crate::report::record::Remark;
 
 /// Lanes that toggle this soon after the start of a trace were running before it.
 const ALREADY_RUNNING: Femtos = MICROSECOND;

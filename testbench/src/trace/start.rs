@@ -1,9 +1,9 @@
 //! Notices faults that lie only at the start of a trace, where a design is in reset.
 
 use crate::judge::Judge;
-use crate::ledger::{Rule, time_text};
+use crate::judge::ledger::{Rule, time_text};
+use crate::judge::rules;
 use crate::pins::{Femtos, seconds};
-use crate::rules;
 
 /// The rules that a reset can break. Those that protect the panel hold in a reset too.
 const BY_RESET: [Rule; 8] = [

@@ -10,6 +10,7 @@ mod ddc;
 mod diagnosis;
 mod foreign;
 mod fst;
+mod layers;
 mod lookalikes;
 mod lvds;
 mod names;

@@ -1,4 +1,4 @@
-//! Each pattern, drawn a second time from docs/patterns.md.
+//! Each pattern, drawn a second time from docs/verify.md.
 
 use crate::bench::*;
 use crate::source::Stream;

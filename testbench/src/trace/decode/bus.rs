@@ -3,14 +3,16 @@
 use super::sampler::Sampler;
 use crate::frame::{Frame, LinkEvent};
 use crate::judge::Judge;
-use crate::ledger::Ledger;
+use crate::judge::ledger::Ledger;
+use crate::judge::links::lvds;
+use crate::judge::links::tmds;
+use crate::judge::rules;
+use crate::judge::rules::raster::{DE, Raster, Unpack, Word};
 use crate::pins::{Femtos, MICROSECOND};
-use crate::raster::{DE, Raster, Unpack, Word};
 use crate::trace::find::Binding;
 use crate::trace::levels::Levels;
 use crate::trace::read::changes::Bits;
 use crate::trace::roles::{Channel, DATA_ENABLE, PIXEL_CLOCK, VERTICAL_BLANK, Video};
-use crate::{lvds, rules, tmds};
 
 /// A pixel clock that rests for this long has stopped.
 const SILENCE: Femtos = 20 * MICROSECOND;

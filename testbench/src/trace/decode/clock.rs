@@ -1,9 +1,9 @@
 //! Notices a video clock so far from the panel's that the decoders may not take it for one.
 
 use crate::judge::Judge;
-use crate::ledger::number;
+use crate::judge::ledger::number;
+use crate::judge::rules;
 use crate::pins::{Femtos, seconds};
-use crate::rules;
 use crate::trace::find::Binding;
 use crate::trace::levels::Levels;
 use crate::trace::roles::{Bit, Channel, PIXEL_CLOCK, Video};

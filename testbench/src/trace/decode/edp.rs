@@ -3,9 +3,9 @@
 use super::edp_order::LatestWords;
 use super::sampler::Sampler;
 use super::symbols::{Encoder, Gearbox};
-use crate::edp::{RULES, Receiver};
 use crate::frame::LinkEvent;
-use crate::ledger::Ledger;
+use crate::judge::ledger::Ledger;
+use crate::judge::links::edp::{RULES, Receiver};
 use crate::pins::Femtos;
 use crate::trace::levels::Levels;
 use crate::trace::roles::Channel;

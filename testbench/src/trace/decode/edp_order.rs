@@ -4,9 +4,9 @@
 //! video and no fault is the explanation.
 
 use super::symbols::Gearbox;
-use crate::edp::Receiver;
 use crate::frame::LinkEvent;
-use crate::ledger::Ledger;
+use crate::judge::ledger::Ledger;
+use crate::judge::links::edp::Receiver;
 use crate::pins::Femtos;
 use panelsmith_panel::Panel;
 use std::collections::VecDeque;

@@ -3,13 +3,14 @@
 use super::bus::Bus;
 use crate::frame::LinkEvent;
 use crate::judge::Judge;
-use crate::ledger::Ledger;
+use crate::judge::ledger::Ledger;
+use crate::judge::links::lvds;
+use crate::judge::links::tmds;
 use crate::pins::{Femtos, LvdsSample};
 use crate::trace::find::Binding;
 use crate::trace::levels::Levels;
 use crate::trace::read::changes::Bits;
 use crate::trace::roles::{Channel, Video};
-use crate::{lvds, tmds};
 use panelsmith_panel::Panel;
 
 /// The levels of pairs that are given by either leg, or by both.

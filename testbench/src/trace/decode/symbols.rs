@@ -1,6 +1,6 @@
 //! eDP words of any form into the receiver's samples of two 8b/10b codes.
 
-use crate::edp::code::{BS, CONTROL, DECODE, encode};
+use crate::judge::links::edp::code::{BS, CONTROL, DECODE, encode};
 use crate::pins::{EdpSample, Femtos, MICROSECOND};
 
 /// The byte of the first training pattern, D10.2.

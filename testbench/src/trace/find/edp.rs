@@ -4,7 +4,7 @@ use super::scene::{Field, Found, Proof, Reading, Scene};
 use super::spelling::Spelling;
 use super::waves::{counts, sample};
 use super::word_clock;
-use crate::edp::code::{BS, CONTROL, DECODE, INVALID, SR, encode};
+use crate::judge::links::edp::code::{BS, CONTROL, DECODE, INVALID, SR, encode};
 use crate::trace::error::Problem;
 use crate::trace::roles::{Bit, Channel, Tap, Video};
 use panelsmith_panel::Link;

@@ -27,7 +27,7 @@ use super::error::{Problem, TraceError};
 use super::read::Reader;
 use super::read::header::Header;
 use super::roles::Tap;
-use crate::pattern::Pattern;
+use crate::judge::pattern::Pattern;
 use crate::pins::Femtos;
 use claims::Claims;
 use mapping::Mapping;
@@ -65,7 +65,10 @@ impl<'a> Finder<'a> {
         pattern: Option<Pattern>,
     ) -> Result<Binding, Problem> {
         let (signals, claims) = (&self.header.signals, &self.claims);
-        let pattern = pattern.or(self.header.remark.and_then(|remark| remark.pattern));
+        let pattern = pattern.or(self
+            .header
+            .remark
+            .and_then(|remark| remark.expected.pattern()));
         let mut search = Search::default();
         let mut watcher = Watcher::new(self.header, claims, from, |opening| {
             search.look(&Scene::new(panel, pattern, signals, claims, opening))

@@ -1,7 +1,7 @@
 //! What the usual names of signals mean. `--map` takes the same names for its roles.
 
 use super::lvds_names;
-use crate::power::Pin;
+use crate::judge::rules::power::Pin;
 use crate::trace::roles::{
     Bit, COLOURS, Channel, DATA_ENABLE, PIXEL_CLOCK, SCL, SDA, VERTICAL_BLANK,
 };

@@ -4,7 +4,7 @@ use super::claims::Claims;
 use super::opening::{Opening, Wave};
 use super::spelling::{Spelling, negative_names};
 use super::waves::{Beat, counts, edges};
-use crate::pattern::Pattern;
+use crate::judge::pattern::Pattern;
 use crate::pins::Femtos;
 use crate::trace::error::Problem;
 use crate::trace::read::header::Signal;

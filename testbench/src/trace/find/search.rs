@@ -6,7 +6,7 @@ use super::mapping::list;
 use super::scene::{Found, Proof, Reading, Scene};
 use super::slow::{self, Slow};
 use super::{edp, lvds, notes, parallel, tmds, unjudged};
-use crate::ledger::time_text;
+use crate::judge::ledger::time_text;
 use crate::pins::{Femtos, seconds};
 use crate::trace::error::Problem;
 use crate::trace::read::header::Signal;

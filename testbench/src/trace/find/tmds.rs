@@ -4,7 +4,7 @@ use super::scene::{Field, Found, Proof, Reading, Scene};
 use super::spelling::Spelling;
 use super::waves::{constant, counts};
 use super::{notes, word_clock};
-use crate::tmds::{Lane, code::control};
+use crate::judge::links::tmds::{Lane, code::control};
 use crate::trace::error::Problem;
 use crate::trace::roles::{Bit, Channel, PIXEL_CLOCK, Video};
 use std::collections::BTreeMap;

@@ -1,7 +1,7 @@
 //! The signals that a trace declares, in any kind of file.
 
 use crate::pins::Femtos;
-use crate::record::Remark;
+use crate::report::record::Remark;
 use crate::trace::error::quote;
 use std::rc::Rc;
 use vcd::ReferenceIndex;

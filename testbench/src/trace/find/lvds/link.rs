@@ -2,8 +2,8 @@
 
 use super::order::{Words, de_lines};
 use super::slots::{Habit, Slots, choose};
-use crate::ledger::number;
-use crate::lvds::slots::Format;
+use crate::judge::ledger::number;
+use crate::judge::links::lvds::slots::Format;
 use crate::trace::error::Problem;
 use crate::trace::find::notes;
 use crate::trace::find::scene::{Field, Proof, Scene};

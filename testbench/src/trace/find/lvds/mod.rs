@@ -6,7 +6,7 @@ mod slots;
 mod unnamed;
 pub(super) mod words;
 
-use crate::lvds::slots::Format;
+use crate::judge::links::lvds::slots::Format;
 use crate::trace::error::Problem;
 use crate::trace::find::claims::Claim;
 use crate::trace::find::scene::{Field, Found, Proof, Reading, Scene};

@@ -2,8 +2,8 @@
 //!
 //! The lane with DE is d2. The others carry only colours, so only a known pattern tells them apart.
 
-use crate::lvds::slots::Format;
-use crate::pattern::{Canvas, Pattern};
+use crate::judge::links::lvds::slots::Format;
+use crate::judge::pattern::{Canvas, Pattern};
 use crate::trace::find::scene::{Field, Scene};
 use crate::trace::find::spelling::Spelling;
 use crate::trace::find::waves::lines;

@@ -3,7 +3,7 @@
 
 use super::link::{Link, Refusal, is_leg};
 use super::order::arrange;
-use crate::lvds::slots::Format;
+use crate::judge::links::lvds::slots::Format;
 use crate::trace::find::notes;
 use crate::trace::find::scene::{Field, Found, Proof, Reading, Scene};
 use crate::trace::find::spelling::Spelling;

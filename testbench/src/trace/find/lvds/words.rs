@@ -1,7 +1,7 @@
 //! Finds the 7-bit words before LVDS serialisers, and their clock.
 
 use super::order::{Order, Words, arrange, de_lines};
-use crate::lvds::slots::Format;
+use crate::judge::links::lvds::slots::Format;
 use crate::trace::error::Problem;
 use crate::trace::find::scene::{Field, Found, Proof, Reading, Scene};
 use crate::trace::find::spelling::Spelling;
