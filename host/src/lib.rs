@@ -6,3 +6,5 @@ pub mod files;
 pub mod flow;
 pub mod simulation;
 pub mod tools;
+
+mod cache;

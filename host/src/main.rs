@@ -4,7 +4,9 @@ mod catalogue;
 mod cmd;
 mod drawing;
 mod exit;
+mod gateware;
 mod options;
+mod output;
 
 use clap::{CommandFactory, Parser};
 use exit::Verdict;

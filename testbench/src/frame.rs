@@ -2,7 +2,7 @@
 
 use crate::pins::Femtos;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
-use image::{DynamicImage, ExtendedColorType, ImageEncoder, ImageResult};
+use image::{ExtendedColorType, ImageEncoder, ImageResult};
 
 /// A whole frame, decoded from the pins.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -89,13 +89,4 @@ fn encode(rgb: &[u8], width: u32, height: u32) -> ImageResult<Vec<u8>> {
     PngEncoder::new_with_quality(&mut file, CompressionType::Level(2), FilterType::Up)
         .write_image(rgb, width, height, ExtendedColorType::Rgb8)?;
     Ok(file)
-}
-
-/// Whether `file` is byte for byte what [`Frame::png`] makes of its pixels. A picture that another
-/// program has made or edited is not.
-pub(crate) fn is_saved_frame(file: &[u8]) -> bool {
-    let Ok(DynamicImage::ImageRgb8(picture)) = image::load_from_memory(file) else {
-        return false;
-    };
-    encode(&picture, picture.width(), picture.height()).is_ok_and(|again| again == file)
 }

@@ -1,10 +1,15 @@
 //! `panelsmith build`
 
-use crate::exit::{Outcome, Verdict};
+use crate::exit::{Outcome, Verdict, WithStatus};
+use crate::gateware::{self, Gateware};
 use crate::options::any_edp::DesignTarget;
-use crate::options::design::{self, SourceArgs};
 use crate::options::flow::FlowArgs;
-use panelsmith::flow::Built;
+use crate::options::source::SourceArgs;
+use crate::output;
+use panelsmith::flow::{self, Built};
+use panelsmith::tools::Tools;
+use panelsmith_constraints::Plan;
+use panelsmith_files::Folder;
 use panelsmith_hdl::Options;
 
 const EXAMPLES: &str = "\
@@ -27,9 +32,9 @@ pub struct Args {
 
 pub fn run(args: Args, json: bool) -> Outcome {
     let plan = args.target.plan()?;
-    design::warn(&plan);
-    let gateware = args.source.gateware(&plan, Options::default())?;
-    let built = args.flow.build(&plan, &gateware, "build")?;
+    output::warn(&plan);
+    let gateware = Gateware::new(&plan, &args.source, Options::default())?;
+    let built = build(&plan, &gateware, &args.flow)?;
     if json {
         let mut result = serde_json::to_value(&built)?;
         result["warnings"] = serde_json::json!(plan.warnings);
@@ -38,6 +43,25 @@ pub fn run(args: Args, json: bool) -> Outcome {
         print(&built);
     }
     Ok(Verdict::Good)
+}
+
+pub fn folder(plan: &Plan, args: &FlowArgs) -> Folder {
+    output::folder(args.out.as_deref(), plan, "build")
+}
+
+pub fn build(plan: &Plan, gateware: &Gateware, args: &FlowArgs) -> anyhow::Result<Built> {
+    let (folder, options) = (folder(plan, args), args.options());
+    folder.claim(&options.products(plan))?;
+    let files = gateware::save(&gateware.sources, &folder)?;
+    let build = if args.rebuild {
+        flow::build
+    } else {
+        flow::build_cached
+    };
+    match build(&Tools::new()?, plan, &files, folder.path(), options) {
+        Err(error) if error.is_timing() => Err(error).or_failed(),
+        other => other.or_tool_failed(),
+    }
 }
 
 pub fn print(built: &Built) {

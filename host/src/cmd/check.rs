@@ -2,7 +2,8 @@
 
 use crate::exit::Outcome;
 use crate::options::panel::PanelOverrides;
-use crate::options::verdict;
+use crate::output::verdict;
+use panelsmith_files::Folder;
 use panelsmith_testbench::Pattern;
 use panelsmith_testbench::pins::Femtos;
 use panelsmith_testbench::trace::{self, CheckOptions, Mapping, Trace};
@@ -71,6 +72,7 @@ pub fn run(args: Args, json: bool) -> Outcome {
             .collect::<Result<_, _>>()?,
     };
     let panel = args.overrides.resolve(&args.panel)?;
+    Folder::new(&args.out).claim(&["report.json", "report.html"])?;
     hide_fst_panics();
     let open = |path| {
         let trace = Trace::open(path)?.starting_at(args.from.unwrap_or(0));

@@ -1,7 +1,8 @@
 //! `panelsmith edid make`
 
 use crate::exit::{Outcome, Verdict};
-use crate::options::panel_source::{PanelSource, write_unless_taken};
+use crate::options::panel_source::PanelSource;
+use crate::output;
 use panelsmith_panel::text::source_name;
 use panelsmith_panel::{Basis, Edid};
 use std::path::PathBuf;
@@ -41,7 +42,7 @@ pub fn run(args: Args, json: bool) -> Outcome {
     edid.warnings.extend(repairs.map(|note| note.text.clone()));
     let out = args.out.filter(|path| path.as_os_str() != "-");
     if let Some(path) = &out {
-        write_unless_taken(path, &edid.bytes, args.force)?;
+        output::hand_over(path, &edid.bytes, args.force)?;
     }
     if json {
         let file = out.as_ref().map(|path| path.to_string_lossy());

@@ -2,8 +2,8 @@
 
 use super::status::likeness_text;
 use crate::exit::{Outcome, Verdict, WithStatus};
-use crate::options::panel_source::write_unless_taken;
 use crate::options::port::PortArg;
+use crate::output;
 use anyhow::Context;
 use panelsmith_panel::Edid;
 use panelsmith_panel::text::source_name;
@@ -36,7 +36,7 @@ pub fn run(args: Args, json: bool) -> Outcome {
         .or_tool_failed()?;
     let out = args.out.filter(|path| path.as_os_str() != "-");
     if let Some(path) = &out {
-        write_unless_taken(path, &edid.bytes, args.force)?;
+        output::hand_over(path, &edid.bytes, args.force)?;
     }
     for warning in &edid.warnings {
         eprintln!("warning: {warning}");

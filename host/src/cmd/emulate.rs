@@ -2,11 +2,12 @@
 
 use super::up::probe_plan;
 use crate::exit::{Outcome, WithStatus};
+use crate::gateware::Gateware;
 use crate::options::any_edp::DesignTarget;
-use crate::options::design::{self, SourceArgs};
 use crate::options::panel::PanelOverrides;
 use crate::options::send::SendArg;
-use crate::options::verdict;
+use crate::options::source::SourceArgs;
+use crate::output::{self, verdict};
 use panelsmith::emulator::{Emulator, Screen, Terminal};
 use panelsmith::simulation::{self, QUICK_DIVISOR};
 use panelsmith_hdl::Options;
@@ -65,7 +66,7 @@ pub fn run(args: Args, json: bool) -> Outcome {
         (panel, plan)
     } else {
         let (plan, panel) = args.target.plan_and_panel()?;
-        design::warn(&plan);
+        output::warn(&plan);
         (panel, plan)
     };
     if let Some(other) = &args.attach {
@@ -76,10 +77,11 @@ pub fn run(args: Args, json: bool) -> Outcome {
     let wait_divisor = if args.quick { QUICK_DIVISOR } else { 1 };
     let mut options = Options::default();
     (options.wait_divisor, options.probe_only) = (wait_divisor, args.probe);
-    let gateware = args.source.gateware(&plan, options)?;
-    let out = design::out_folder(args.out.clone(), &plan, "emulate");
-    Report::prepare_folder(&out, false, args.send.send.as_slice())?;
-    let picture = out.join("frame.png");
+    let gateware = Gateware::new(&plan, &args.source, options)?;
+    let out = output::folder(args.out.as_deref(), &plan, "emulate");
+    Report::prepare_folder(out.path(), false, args.send.send.as_slice())?;
+    verdict::claim_edids(&out, &plan, &panel)?;
+    let picture = out.path().join("frame.png");
     let screen = Screen::new(picture.clone(), &panel.modes[0])?;
     let compiled = gateware.compile(&plan)?;
     let mut rig = compiled
@@ -107,7 +109,7 @@ pub fn run(args: Args, json: bool) -> Outcome {
             eprintln!("broken: {} at {time} ms: {message}", finding.rule);
         }
     }
-    verdict::present(&emulator.finish(), &out, json)
+    verdict::present(&emulator.finish(), out.path(), json)
 }
 
 /// The host may show anything, and may leave the panel on or never light it.

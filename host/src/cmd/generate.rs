@@ -1,11 +1,13 @@
 //! `panelsmith generate`
 
 use crate::exit::{Outcome, Verdict};
+use crate::gateware::{self, Gateware};
 use crate::options::any_edp::DesignTarget;
-use crate::options::design::{self, SourceArgs};
+use crate::options::source::SourceArgs;
+use crate::output;
 use anyhow::ensure;
-use panelsmith::files;
-use panelsmith::simulation::QUICK_DIVISOR;
+use panelsmith::simulation::{QUICK_DIVISOR, Source};
+use panelsmith_constraints::{ConstraintFile, Plan};
 use panelsmith_hdl::{ModuleName, Options};
 use panelsmith_testbench::sim::self_clocked_models;
 use std::path::PathBuf;
@@ -55,54 +57,17 @@ pub struct Args {
 
 pub fn run(args: Args, json: bool) -> Outcome {
     let plan = args.target.plan()?;
-    design::warn(&plan);
-    let out = design::out_folder(args.out, &plan, "generate");
-    let constraints = match args.core {
-        Some(_) => {
-            let path: Vec<_> = args.instance.iter().map(ModuleName::as_str).collect();
-            let path = path.join(".");
-            eprintln!("note: call the core's instance `{path}`, or give its name with --instance");
-            plan.core_constraints(&path)
-        }
-        None => plan.constraints(),
-    };
-    let constraints_path = out.join(constraints.name);
-    design::refuse_foreign(&constraints_path)?;
-    let mut written = match args.core {
-        None => args
-            .source
-            .gateware(&plan, Options::default())?
-            .save(&out)?,
-        Some(name) => {
-            let name = name
-                .or(args.name)
-                .map_or_else(|| "panelsmith_core".parse(), Ok)?;
-            ensure!(
-                !args.models || !name.as_str().eq_ignore_ascii_case(MODELS),
-                "the core and the models would both be {MODELS}.v; choose another --name"
-            );
-            let divisor = if args.quick { QUICK_DIVISOR } else { 1 };
-            let core = panelsmith_hdl::generate_core(&plan, &name, args.source.latency, divisor);
-            let core = design::generated(core)?;
-            let models = args
-                .models
-                .then(|| (MODELS, self_clocked_models(&core, &plan.panel)));
-            let texts = [(name.as_str(), core)].into_iter().chain(models);
-            let (paths, texts): (Vec<_>, Vec<_>) = texts
-                .map(|(stem, text)| (out.join(format!("{stem}.v")), text))
-                .unzip();
-            paths
-                .iter()
-                .try_for_each(|path| design::refuse_foreign(path))?;
-            files::create_folder(&out)?;
-            for (path, text) in paths.iter().zip(texts) {
-                files::write(path, text)?;
-            }
-            paths
+    output::warn(&plan);
+    let (mut files, constraints) = match &args.core {
+        Some(name) => core(&args, name.as_ref().or(args.name.as_ref()), &plan)?,
+        None => {
+            let design = Gateware::new(&plan, &args.source, Options::default())?;
+            (design.sources, plan.constraints())
         }
     };
-    files::write(&constraints_path, constraints.text)?;
-    written.push(constraints_path);
+    files.push(Source::new(constraints.name, constraints.text));
+    let folder = output::folder(args.out.as_deref(), &plan, "generate");
+    let written = gateware::save(&files, &folder)?;
     let written: Vec<_> = written
         .iter()
         .map(|path| path.display().to_string())
@@ -116,4 +81,30 @@ pub fn run(args: Args, json: bool) -> Outcome {
         written.iter().for_each(|path| println!("{path}"));
     }
     Ok(Verdict::Good)
+}
+
+fn core(
+    args: &Args,
+    name: Option<&ModuleName>,
+    plan: &Plan,
+) -> anyhow::Result<(Vec<Source>, ConstraintFile)> {
+    let name = name
+        .cloned()
+        .map_or_else(|| "panelsmith_core".parse(), Ok)?;
+    ensure!(
+        !args.models || !name.as_str().eq_ignore_ascii_case(MODELS),
+        "the core and the models would both be {MODELS}.v; choose another --name"
+    );
+    let instance: Vec<_> = args.instance.iter().map(ModuleName::as_str).collect();
+    let instance = instance.join(".");
+    eprintln!("note: call the core's instance `{instance}`, or give its name with --instance");
+    let divisor = if args.quick { QUICK_DIVISOR } else { 1 };
+    let core = panelsmith_hdl::generate_core(plan, &name, args.source.latency, divisor);
+    let core = gateware::generated(core)?;
+    let models = args
+        .models
+        .then(|| (MODELS, self_clocked_models(&core, &plan.panel)));
+    let texts = [(name.as_str(), core)].into_iter().chain(models);
+    let files = texts.map(|(stem, text)| Source::new(&format!("{stem}.v"), text));
+    Ok((files.collect(), plan.core_constraints(&instance)))
 }

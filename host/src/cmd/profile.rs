@@ -1,7 +1,8 @@
 //! `panelsmith profile`
 
 use crate::exit::{Outcome, Verdict};
-use crate::options::panel_source::{PanelSource, write_unless_taken};
+use crate::options::panel_source::PanelSource;
+use crate::output;
 use panelsmith_panel::text::source_name;
 use std::path::PathBuf;
 
@@ -34,7 +35,7 @@ pub fn run(args: Args, json: bool) -> Outcome {
     let profile = panel.to_profile();
     let out = args.out.filter(|path| path.as_os_str() != "-");
     if let Some(path) = &out {
-        write_unless_taken(path, profile.as_bytes(), args.force)?;
+        output::hand_over(path, profile.as_bytes(), args.force)?;
     }
     if json {
         let file = out.as_ref().map(|path| path.to_string_lossy());

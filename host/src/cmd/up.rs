@@ -1,19 +1,21 @@
 //! `panelsmith up`
 
+use super::build;
 use super::flash::{LoadArgs, Loader};
 use super::power::show_step;
 use super::status::Summary;
 use crate::exit::{Outcome, Verdict, WithStatus};
+use crate::gateware::Gateware;
 use crate::options::any_edp;
 use crate::options::board::BoardArg;
-use crate::options::design::{self, SourceArgs};
 use crate::options::flow::FlowArgs;
 use crate::options::input::InputArgs;
 use crate::options::panel::PanelOverrides;
 use crate::options::port::{Connection, PortArg, Unreached, explained};
+use crate::options::source::SourceArgs;
+use crate::output;
 use anyhow::{Context, anyhow, bail};
 use panelsmith::client::PortError;
-use panelsmith::files;
 use panelsmith_constraints::Plan;
 use panelsmith_hdl::Options;
 use panelsmith_panel::text::{printable, source_name};
@@ -23,6 +25,7 @@ use std::time::{Duration, Instant};
 /// The loader may take the USB bridge from its serial driver, and the port then comes back.
 const RETURN_TIME: Duration = Duration::from_secs(8);
 const RETRY_PAUSE: Duration = Duration::from_millis(200);
+const EDID_FILE: &str = "edid.bin";
 /// Never sent; it only has to fit every board.
 const PROBE_MODELINE: &str = "40 800 840 968 1056 600 601 605 628";
 
@@ -55,12 +58,12 @@ pub struct Args {
 
 pub fn run(args: Args, json: bool) -> Outcome {
     let plan = plan(&args)?;
-    design::warn(&plan);
+    output::warn(&plan);
     let loader = Loader::find(&plan.board)?;
-    let gateware = args.source.gateware(&plan, Options::default())?;
-    let built = args.flow.build(&plan, &gateware, "build")?;
+    let gateware = Gateware::new(&plan, &args.source, Options::default())?;
+    let built = build::build(&plan, &gateware, &args.flow)?;
     if !json {
-        super::build::print(&built);
+        build::print(&built);
     }
     loader.load(&built.bitstream, &args.load)?;
 
@@ -112,22 +115,20 @@ pub fn probe_plan(board: &BoardArg, kind: LinkKind) -> anyhow::Result<Plan> {
 fn identify(args: &Args, kind: LinkKind) -> anyhow::Result<Panel> {
     let plan = probe_plan(&args.board, kind)?;
     let loader = Loader::find(&plan.board)?;
+    let folder = build::folder(&plan, &args.flow);
+    folder.claim(&[EDID_FILE])?;
     let mut options = Options::default();
     options.probe_only = true;
     eprintln!("Building a probe bitstream, which only reads the EDID");
-    let built = args.flow.build(
-        &plan,
-        &SourceArgs::default().gateware(&plan, options)?,
-        "build",
-    )?;
+    let gateware = Gateware::new(&plan, &SourceArgs::default(), options)?;
+    let built = build::build(&plan, &gateware, &args.flow)?;
     let mut load = args.load.clone();
     load.flash = false;
     loader.load(&built.bitstream, &load)?;
 
     let mut board = reconnect(&load.port, &loader, &plan)?;
     let edid = explained(board.read_edid())?;
-    let saved = built.bitstream.with_file_name("edid.bin");
-    files::write(&saved, &edid)?;
+    let saved = folder.write(EDID_FILE, &edid)?;
     eprintln!("Saved the panel's EDID as {}", source_name(&saved));
     let overrides = match explained(board.status())?.edp {
         Some(sink) => {

@@ -1,10 +1,11 @@
 //! `panelsmith verify`
 
 use crate::exit::{Outcome, WithStatus};
+use crate::gateware::Gateware;
 use crate::options::any_edp::DesignTarget;
-use crate::options::design::{self, SourceArgs};
 use crate::options::send::SendArg;
-use crate::options::verdict;
+use crate::options::source::SourceArgs;
+use crate::output::{self, verdict};
 use anyhow::ensure;
 use indicatif::ProgressBar;
 use panelsmith::simulation::{self, Compiled, QUICK_DIVISOR, Upset, Verification};
@@ -51,7 +52,7 @@ pub struct Args {
 
 pub fn run(args: Args, json: bool) -> Outcome {
     let (plan, panel) = args.target.plan_and_panel()?;
-    design::warn(&plan);
+    output::warn(&plan);
     let has_source = !args.source.source.is_empty();
     let wait_divisor = if args.quick { QUICK_DIVISOR } else { 1 };
     // A monitor that is asked for a pattern must show it with nothing plugged in.
@@ -69,11 +70,12 @@ pub fn run(args: Args, json: bool) -> Outcome {
     let generate = |wait_divisor| {
         let mut options = Options::default();
         options.wait_divisor = wait_divisor;
-        args.source.gateware(&plan, options)
+        Gateware::new(&plan, &args.source, options)
     };
     let gateware = generate(wait_divisor)?;
-    let out = design::out_folder(args.out.clone(), &plan, "verify");
-    Report::prepare_folder(&out, true, args.send.send.as_slice())?;
+    let out = output::folder(args.out.as_deref(), &plan, "verify");
+    Report::prepare_folder(out.path(), true, args.send.send.as_slice())?;
+    verdict::claim_edids(&out, &plan, &panel)?;
 
     // With a source and a named pattern, it is the source that must draw that pattern.
     let shown = if has_source { Pattern::User } else { pattern };
@@ -102,7 +104,7 @@ pub fn run(args: Args, json: bool) -> Outcome {
         let quick = generate(QUICK_DIVISOR)?.compile(&plan)?;
         report.add_upsets(strike(&args, &plan, &panel, &quick)?);
     }
-    verdict::present(&report, &out, json)
+    verdict::present(&report, out.path(), json)
 }
 
 fn strike(

@@ -1,10 +1,9 @@
 use crate::drawing::{self, Format};
 use crate::exit::{Outcome, Verdict};
 use crate::options::any_edp::DesignTarget;
-use crate::options::design::refuse_foreign;
 use anyhow::bail;
-use panelsmith::files;
 use panelsmith_constraints::{Plan, Wire, Wiring};
+use panelsmith_files::Folder;
 use panelsmith_panel::Basis;
 use panelsmith_panel::text::printable;
 use serde_json::json;
@@ -42,9 +41,8 @@ pub fn run(args: Args, json: bool) -> Outcome {
         .collect();
     if let Some(path) = &args.out {
         let drawing = drawing::draw(&plan, &wiring, &warnings, format_of(path)?);
-        refuse_foreign(path)?;
-        path.parent().map_or(Ok(()), files::create_folder)?;
-        files::write(path, drawing)?;
+        let (folder, name) = Folder::around(path);
+        folder.write(name, drawing.as_bytes())?;
     }
     if json {
         let fields = json!({

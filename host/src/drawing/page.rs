@@ -2,7 +2,6 @@
 
 use super::figure::{Figure, Font, WIDTH, escape};
 
-/// In the first bytes, where `refuse_foreign` looks for it.
 const MARK: &str = "<!-- Made by panelsmith -->";
 const STYLE: &str = include_str!("style.css");
 const MARGIN: i32 = 10;

@@ -1,6 +1,7 @@
 //! What the panel shows, as a PNG file.
 
-use crate::files::{self, WriteError};
+use crate::files::WriteError;
+use panelsmith_files::Folder;
 use panelsmith_panel::Mode;
 use panelsmith_testbench::VirtualPanel;
 use panelsmith_testbench::frame::Frame;
@@ -51,10 +52,8 @@ impl Screen {
     }
 
     fn save(&self, frame: &Frame) -> Result<(), WriteError> {
-        let png = frame.png().map_err(|cause| WriteError {
-            path: self.path.clone(),
-            cause,
-        })?;
-        files::write(&self.path, png)
+        let png = frame.png().map_err(WriteError::at(&self.path))?;
+        let (folder, name) = Folder::around(&self.path);
+        folder.write(name, &png).map(drop)
     }
 }

@@ -17,6 +17,7 @@ use crate::files::{self, WriteError};
 use crate::tools::{ToolError, Tools};
 use outline::Outline;
 use panelsmith_constraints::{Family, Output, Plan};
+use panelsmith_files::Folder;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -33,6 +34,17 @@ pub struct Options {
     pub seed: u32,
     /// For each run of a tool.
     pub timeout: Duration,
+}
+
+impl Options {
+    fn seeds(self) -> impl Iterator<Item = u32> {
+        (0..SEEDS).map(move |n| self.seed.wrapping_add(n))
+    }
+
+    /// The names of the files that a build of `plan` may write.
+    pub fn products(self, plan: &Plan) -> Vec<String> {
+        steps::products(plan, self.seeds())
+    }
 }
 
 impl Default for Options {
@@ -118,6 +130,21 @@ impl FlowError {
         )
     }
 
+    /// The same error, for files that have been moved from `stage` to `out`.
+    fn moved(mut self, stage: &Path, out: &Path) -> Self {
+        if let Self::Timing { log: path, .. }
+        | Self::Crossing { log: path, .. }
+        | Self::Unreadable { path, .. }
+        | Self::Tool(
+            ToolError::Failed { log: path, .. } | ToolError::TimedOut { log: path, .. },
+        ) = &mut self
+            && let Ok(name) = path.strip_prefix(stage)
+        {
+            *path = out.join(name);
+        }
+        self
+    }
+
     fn unreadable(path: &Path, cause: impl ToString) -> Self {
         Self::Unreadable {
             path: path.to_owned(),
@@ -128,7 +155,8 @@ impl FlowError {
 
 /// Builds the module `top` of `verilog` in `out`, and keeps the constraints and logs there.
 ///
-/// An ECP5 bitstream is [read back](read_back()). After an error `out` holds no bitstream, not even an earlier one.
+/// An ECP5 bitstream is [read back](read_back()). If a file of the user's is in the way, nothing is
+/// done. After any other error `out` holds no bitstream of panelsmith's, not even an earlier one.
 pub fn build(
     tools: &Tools,
     plan: &Plan,
@@ -136,9 +164,56 @@ pub fn build(
     out: &Path,
     options: Options,
 ) -> Result<Built, FlowError> {
+    let stage = clear(plan, out, options)?.stage()?;
+    let report = run_tools(tools, plan, verilog, stage.path(), options);
+    let report = report.map_err(|error| error.moved(stage.path(), out));
+    stage.commit()?;
+    Ok(Built {
+        bitstream: out.join(steps::bitstream_name(plan.target.family)),
+        report: report?,
+    })
+}
+
+/// Like [`build`], but takes the result from the cache if nothing that goes into it has changed.
+pub fn build_cached(
+    tools: &Tools,
+    plan: &Plan,
+    verilog: &[impl AsRef<Path>],
+    out: &Path,
+    options: Options,
+) -> Result<Built, FlowError> {
+    let folder = clear(plan, out, options)?;
+    let Some(entry) = cache::entry(tools, plan, verilog, options) else {
+        return build(tools, plan, verilog, out, options);
+    };
+    if let Some(built) = cache::restore(&entry, plan, &folder)? {
+        eprintln!("Nothing has changed since an earlier build, which is reused");
+        return Ok(built);
+    }
+    let built = build(tools, plan, verilog, out, options)?;
+    if let Err(cause) = cache::keep(&entry, plan, &built.report, out) {
+        eprintln!("warning: this build cannot be kept in the cache: {cause}");
+    }
+    Ok(built)
+}
+
+/// Removes an earlier build, so that nobody loads its bitstream or reads its logs for this one's.
+fn clear(plan: &Plan, out: &Path, options: Options) -> Result<Folder, WriteError> {
+    let (folder, mut names) = (Folder::new(out), options.products(plan));
+    folder.claim(&names)?;
+    names.extend([Family::Ecp5, Family::Ice40].map(|it| steps::bitstream_name(it).to_owned()));
+    folder.remove(&names)?;
+    Ok(folder)
+}
+
+fn run_tools(
+    tools: &Tools,
+    plan: &Plan,
+    verilog: &[impl AsRef<Path>],
+    out: &Path,
+    options: Options,
+) -> Result<Report, FlowError> {
     let family = plan.target.family;
-    files::create_folder(out)?;
-    steps::remove_bitstreams(out)?;
     let constraints = plan.constraints();
     files::write(&out.join(constraints.name), &constraints.text)?;
     synthesise(
@@ -162,33 +237,8 @@ pub fn build(
         Family::Ecp5 => read_back(tools, plan, out, packed),
         Family::Ice40 => Ok(()),
     };
-    let bitstream = steps::pack(tools, family, &best, out, options.timeout, check)?;
-    Ok(Built {
-        bitstream,
-        report: best.report,
-    })
-}
-
-/// Like [`build`], but takes the result from the cache if nothing that goes into it has changed.
-pub fn build_cached(
-    tools: &Tools,
-    plan: &Plan,
-    verilog: &[impl AsRef<Path>],
-    out: &Path,
-    options: Options,
-) -> Result<Built, FlowError> {
-    let Some(entry) = cache::Entry::of(tools, plan, verilog, options) else {
-        return build(tools, plan, verilog, out, options);
-    };
-    if let Some(built) = entry.restore(plan, out)? {
-        eprintln!("Nothing has changed since an earlier build, which is reused");
-        return Ok(built);
-    }
-    let built = build(tools, plan, verilog, out, options)?;
-    if let Err(cause) = entry.keep(plan, &built, out) {
-        eprintln!("warning: this build cannot be kept in the cache: {cause}");
-    }
-    Ok(built)
+    steps::pack(tools, family, &best, out, options.timeout, check)?;
+    Ok(best.report)
 }
 
 /// nextpnr only lists the paths between clocks. The gearbox's words have three serial cycles,
@@ -235,14 +285,13 @@ fn best_route(
     };
     flags.extend([option, constraints, "--freq", clocks::UNCONSTRAINED_MHZ].map(String::from));
     let design = Outline::read(out)?;
-    let attempt = |n| {
-        let seed = options.seed.wrapping_add(n);
+    let attempt = |seed| {
         let mut routed = route(tools, family, &flags, out, Options { seed, ..options })?;
         clocks::identify(&design, &mut routed.report, &plan.clocks())?;
         Ok::<_, FlowError>(routed)
     };
-    let mut best = attempt(0)?;
-    for n in 1..SEEDS {
+    let mut best = attempt(options.seed)?;
+    for seed in options.seeds().skip(1) {
         if best.report.margin() >= WANTED_MARGIN {
             break;
         }
@@ -250,11 +299,13 @@ fn best_route(
             "The timing margin is {:.0}%; trying another seed",
             best.report.margin() * 100.0
         );
-        match attempt(n) {
+        match attempt(seed) {
             Ok(next) if next.report.margin() > best.report.margin() => best = next,
             Ok(_) => {}
             // The router hangs on some seeds; that says nothing against the earlier result.
-            Err(error @ FlowError::Tool(ToolError::TimedOut { .. })) => eprintln!("{error}"),
+            Err(FlowError::Tool(ToolError::TimedOut { seconds, .. })) => {
+                eprintln!("Seed {seed} was stopped after {seconds} s")
+            }
             Err(error) => return Err(error),
         }
     }

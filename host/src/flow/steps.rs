@@ -1,9 +1,9 @@
 //! One run each of Yosys, nextpnr and the packer.
 
-use super::{FlowError, Options, Report, slew};
-use crate::files::{self, WriteError};
+use super::{FlowError, Options, Report, outline, slew};
+use crate::files;
 use crate::tools::{self, Tool, Tools};
-use panelsmith_constraints::Family;
+use panelsmith_constraints::{Family, Plan};
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -56,7 +56,7 @@ pub fn synthesis_script(family: Family) -> String {
 }
 
 /// Synthesises the module `top` into [`NETLIST`] in `out`, then runs the Yosys commands `after`
-/// with `out` as the working folder.
+/// with `out` as the working folder. Like [`route`], it takes that folder for its own.
 pub fn synthesise(
     tools: &Tools,
     family: Family,
@@ -103,7 +103,6 @@ pub fn route(
     ];
     args.push("--timing-allow-fail");
     args.extend(flags.iter().map(AsRef::as_ref));
-    remove(&out.join(&report))?;
     run_in(out, tools, tool, &args, &log, options.timeout)?;
     if family == Family::Ecp5 {
         slew::match_legs(&out.join(&configuration))?;
@@ -126,14 +125,19 @@ fn seed_files(family: Family, seed: u32) -> [String; 3] {
     ["log", "json", routed].map(|extension| format!("nextpnr-seed{seed}.{extension}"))
 }
 
-/// What the three tools leave of a build that `seed` won.
-pub fn products(family: Family, seed: u32) -> Vec<String> {
-    let others = [NETLIST, YOSYS_LOG, packer(family).2, bitstream_name(family)];
-    others
-        .map(String::from)
-        .into_iter()
-        .chain(seed_files(family, seed))
-        .collect()
+/// The files of a build that tries `seeds`.
+pub fn products(plan: &Plan, seeds: impl IntoIterator<Item = u32>) -> Vec<String> {
+    let family = plan.target.family;
+    let routed = seeds.into_iter().flat_map(|seed| seed_files(family, seed));
+    let others = [
+        bitstream_name(family),
+        plan.constraints().name,
+        NETLIST,
+        outline::FILE,
+        YOSYS_LOG,
+        packer(family).2,
+    ];
+    others.map(String::from).into_iter().chain(routed).collect()
 }
 
 /// The tool, its options and its log.
@@ -151,7 +155,7 @@ pub fn bitstream_name(family: Family) -> &'static str {
     }
 }
 
-/// The bitstream gets its name only once it is whole, and has passed `check`.
+/// The bitstream stays only if it is whole, and has passed `check`.
 pub fn pack(
     tools: &Tools,
     family: Family,
@@ -159,36 +163,15 @@ pub fn pack(
     out: &Path,
     timeout: Duration,
     check: impl FnOnce(&Path) -> Result<(), FlowError>,
-) -> Result<PathBuf, FlowError> {
-    const PARTIAL: &str = "top.partial";
+) -> Result<(), FlowError> {
     let (tool, mut args, log) = packer(family);
-    args.extend([&routed.configuration, PARTIAL]);
-    run_in(out, tools, tool, &args, log, timeout)?;
-    if let Err(error) = check(&out.join(PARTIAL)) {
-        remove(&out.join(PARTIAL))?;
-        return Err(error);
+    args.extend([&routed.configuration, bitstream_name(family)]);
+    let bitstream = out.join(bitstream_name(family));
+    let packed = run_in(out, tools, tool, &args, log, timeout).and_then(|()| check(&bitstream));
+    if packed.is_err() {
+        std::fs::remove_file(bitstream).ok();
     }
-    let path = out.join(bitstream_name(family));
-    std::fs::rename(out.join(PARTIAL), &path).map_err(|cause| WriteError {
-        path: path.clone(),
-        cause,
-    })?;
-    Ok(path)
-}
-
-pub fn remove_bitstreams(out: &Path) -> Result<(), WriteError> {
-    let names = [Family::Ecp5, Family::Ice40].map(bitstream_name);
-    names.iter().try_for_each(|name| remove(&out.join(name)))
-}
-
-fn remove(path: &Path) -> Result<(), WriteError> {
-    match std::fs::remove_file(path) {
-        Err(cause) if cause.kind() != std::io::ErrorKind::NotFound => Err(WriteError {
-            path: path.to_owned(),
-            cause,
-        }),
-        _ => Ok(()),
-    }
+    packed
 }
 
 fn run_in(

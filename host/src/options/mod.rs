@@ -1,9 +1,8 @@
-//! Arguments and output that several subcommands share.
+//! Arguments that several subcommands share.
 
 pub mod any_edp;
 pub mod board;
 mod connector;
-pub mod design;
 pub mod dpcd;
 pub mod flow;
 pub mod image;
@@ -13,5 +12,4 @@ pub mod panel_name;
 pub mod panel_source;
 pub mod port;
 pub mod send;
-pub mod verdict;
-mod verilog;
+pub mod source;

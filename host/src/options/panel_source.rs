@@ -1,10 +1,9 @@
-//! What `profile` and `edid make` share: where the panel comes from, and careful output.
+//! Where `profile` and `edid make` take their panel from.
 
 use super::panel::PanelOverrides;
 use anyhow::bail;
-use panelsmith_panel::text::{printable, read_limited, source_name};
+use panelsmith_panel::text::printable;
 use panelsmith_panel::{Blanking, Mode, Panel};
-use std::path::Path;
 
 /// Where `profile` and `edid make` take their panel from.
 #[derive(clap::Args)]
@@ -79,17 +78,4 @@ fn cvt(request: &str, reduced: bool) -> anyhow::Result<Mode> {
         );
     };
     Ok(Mode::cvt(width, height, hz, blanking)?)
-}
-
-/// Writes a file that the user may have edited, so a different one is replaced only by `force`.
-pub fn write_unless_taken(path: &Path, bytes: &[u8], force: bool) -> anyhow::Result<()> {
-    let holds_other =
-        || !read_limited(path, bytes.len()).is_ok_and(|old| old.is_empty() || old == bytes);
-    if !force && path.is_file() && holds_other() {
-        bail!(
-            "{} exists; choose another --out, or pass --force to replace it",
-            source_name(path)
-        );
-    }
-    Ok(panelsmith::files::write(path, bytes)?)
 }

@@ -1,20 +1,22 @@
-//! Verilator and the C++ compiler, with a cache keyed by content.
+//! Verilator and the C++ compiler.
 
 use super::{Compiled, SimulationError, tuning};
+use crate::cache::{Entry, Key};
 use crate::files::{self, WriteError};
 use crate::tools::{self, ToolError, Tools, VerilatorInstall};
 use panelsmith_testbench::sim::{HARNESS, Sockets};
-use sha2::{Digest, Sha256};
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 const TIMEOUT: Duration = Duration::from_secs(900);
-/// Each takes about half a megabyte.
-const KEPT_MODELS: usize = 200;
 /// More C++ than this comes from gates, on which `-O2` costs minutes more than it saves.
 const NETLIST_BYTES: u64 = 5 << 20;
-const ABANDONED_AFTER: Duration = Duration::from_secs(24 * 3600);
+const CACHE: &str = "simulations";
+const LIBRARY: &str = "model.so";
+/// Why the model is slow, or nothing if it is not.
+const REMARK: &str = "remark.txt";
 
 /// Split, a block that writes three memories would test three flags at each edge instead of one.
 const VERILATOR_FLAGS: &str = "--cc --top-module bench --Mdir obj -O3 --x-assign 0 --x-initial 0 \
@@ -63,97 +65,78 @@ pub fn compile(
         Source::new("panelsmith-models.v", Sockets::models()),
     ];
     let sources = [sources, &bench].concat();
-    let texts = sources
-        .iter()
-        .flat_map(|source| [&*source.name, &source.text]);
-    let library = job.cached("so", texts.chain([HARNESS, VERILATOR_FLAGS, TUNING]));
-    if !reuse(&library) {
-        eprintln!("Compiling the simulation");
-        job.build(&sources, &library)?;
-        prune(&job.cache);
+    let mut key = job
+        .key
+        .clone()
+        .with(HARNESS)
+        .with(VERILATOR_FLAGS)
+        .with(TUNING);
+    for source in &sources {
+        key = key.with_verilog(&source.name, &source.text);
     }
+    let entry = Entry::open(tools, CACHE, key)?;
+    if entry.files().is_none() {
+        eprintln!("Compiling the simulation");
+        entry.make(|folder| job.build(folder, &sources))?;
+    }
+    let remark = std::fs::read_to_string(entry.path().join(REMARK));
+    eprint!("{}", remark.unwrap_or_default());
+    let library = entry.path().join(LIBRARY);
     Ok(Compiled { library, osc_hz })
 }
 
 struct Job<'a> {
     tools: &'a Tools,
     verilator: VerilatorInstall,
-    cache: PathBuf,
-    /// What identifies the tools.
-    versions: String,
+    /// It covers the tools and the compiler's flags.
+    key: Key,
 }
 
 impl<'a> Job<'a> {
     fn new(tools: &'a Tools) -> Result<Self, SimulationError> {
         // Before the download, so that a missing compiler is reported at once.
-        let compiler = tools::answer(tools.compiler()?.arg("--version"));
+        let mut compiler = tools.compiler()?;
+        let compiler_version = tools::answer(compiler.arg("--version"));
         let verilator = tools.verilator()?;
         let version = tools::answer(Command::new(&verilator.program).arg("--version"));
-        let cache = tools.cache_folder().join("simulations");
-        files::create_folder(&cache)?;
+        let (own_flags, processor) = (compiler.get_args(), processor_flags());
+        let key = Key::default()
+            .with(format!("{compiler_version:?} {version:?}"))
+            .with(format!("{own_flags:?} {COMPILER_FLAGS} {processor:?}"));
         Ok(Self {
             tools,
             verilator,
-            cache,
-            versions: format!("{compiler:?} {version:?} {:?}", processor_flags()),
+            key,
         })
     }
 
-    fn cached<'t>(&'t self, extension: &str, texts: impl Iterator<Item = &'t str>) -> PathBuf {
-        let mut hash = Sha256::new();
-        for text in texts.chain([&*self.versions, COMPILER_FLAGS]) {
-            hash.update(text.len().to_le_bytes());
-            hash.update(text);
-        }
-        self.cache
-            .join(format!("{:.32x}.{extension}", hash.finalize()))
-    }
-
-    /// Works in a folder of its own, and renames the results into place, so that concurrent
-    /// and interrupted runs do no harm. A failure leaves the folder, for its logs.
-    fn build(&self, sources: &[Source], library: &Path) -> Result<(), SimulationError> {
-        let folder = tempfile::Builder::new()
-            .prefix("build-")
-            .tempdir_in(&self.cache);
-        let folder = folder.map_err(cannot_write(&self.cache))?.keep();
-        let runtime = self.cached("o", [RUNTIME].into_iter());
-        std::thread::scope(|scope| {
-            let runtime = scope.spawn(|| self.runtime(&folder, &runtime));
-            self.translate(&folder, sources)?;
-            let slow = scope.spawn(|| self.object(&folder, "slow", "-O0"));
-            let level = if generated_bytes(&folder) > NETLIST_BYTES {
+    /// Returns the names of the results in `folder`.
+    fn build(&self, folder: &Path, sources: &[Source]) -> Result<Vec<String>, SimulationError> {
+        let runtime = std::thread::scope(|scope| {
+            let runtime = scope.spawn(|| self.runtime());
+            self.translate(folder, sources)?;
+            let slow = scope.spawn(|| self.object(folder, "slow", "-O0"));
+            let level = if generated_bytes(folder) > NETLIST_BYTES {
                 "-Og"
             } else {
                 "-O2"
             };
-            self.object(&folder, "fast", level)?;
-            [runtime, slow]
-                .into_iter()
-                .try_for_each(|job| job.join().expect("no panic"))
+            self.object(folder, "fast", level)?;
+            slow.join().expect("no panic")?;
+            runtime.join().expect("no panic")
         })?;
         let mut link = self.tools.compiler()?;
-        link.args(["-shared", "-pthread", "-o", "model.so", "fast.o", "slow.o"])
-            .arg(&runtime);
-        run("the linker", &mut link, &folder, "link.log")?;
-        std::fs::rename(folder.join("model.so"), library).map_err(cannot_write(library))?;
-        Ok(std::fs::remove_dir_all(&folder).map_err(cannot_write(&folder))?)
+        link.args(["-shared", "-pthread", "-o", LIBRARY, "fast.o", "slow.o"])
+            .arg(runtime);
+        run("the linker", &mut link, folder, "link.log")?;
+        Ok([LIBRARY, REMARK].map(String::from).into())
     }
 
     /// Leaves the generated code in fast.cpp and slow.cpp.
     fn translate(&self, folder: &Path, sources: &[Source]) -> Result<(), SimulationError> {
-        let mut command = Command::new(&self.verilator.program);
-        command
-            .env("VERILATOR_ROOT", &self.verilator.root)
-            .args(VERILATOR_FLAGS.split_whitespace());
-        for source in sources {
-            files::write(&folder.join(&source.name), &source.text)?;
-            command.arg(format!("./{}", source.name));
-        }
-        run("verilator", &mut command, folder, "verilator.log").map_err(|error| match error {
-            ToolError::Failed { .. } => SimulationError::Verilog(error),
-            other => other.into(),
-        })?;
-        let generated = std::fs::read_dir(folder.join("obj")).map_err(cannot_write(folder))?;
+        let flags = VERILATOR_FLAGS.split_whitespace();
+        verilate(&self.verilator, folder, sources, flags)?;
+        let generated = std::fs::read_dir(folder.join("obj")).map_err(WriteError::at(folder))?;
         let names = generated
             .flatten()
             .map(|entry| entry.file_name().to_string_lossy().into_owned());
@@ -169,7 +152,7 @@ impl<'a> Job<'a> {
         files::write(&folder.join("slow.cpp"), include(slow))?;
         let read = |name: &str| {
             let path = folder.join("obj").join(name);
-            std::fs::read_to_string(&path).map_err(cannot_write(&path))
+            std::fs::read_to_string(&path).map_err(WriteError::at(&path))
         };
         // Vbench.cpp only hands the ports on.
         let logic = fast.iter().filter(|name| *name != "Vbench.cpp");
@@ -179,20 +162,25 @@ impl<'a> Job<'a> {
             &folder.join("obj").join(STATE),
             tuning::stagger_memories(&header),
         )?;
-        let plain = tuning::plain_clocks(&header, &logic).unwrap_or_default();
+        let plain = tuning::plain_clocks(&header, &logic);
+        files::write(&folder.join(REMARK), plain.remark())?;
         Ok(files::write(
             &folder.join("fast.cpp"),
-            include(fast) + &plain + HARNESS,
+            include(fast) + &plain.macros + HARNESS,
         )?)
     }
 
-    fn runtime(&self, folder: &Path, cached: &Path) -> Result<(), SimulationError> {
-        if reuse(cached) {
-            return Ok(());
+    /// Verilator's own library, which all models share.
+    fn runtime(&self) -> Result<PathBuf, SimulationError> {
+        let entry = Entry::open(self.tools, CACHE, self.key.clone().with(RUNTIME))?;
+        if entry.files().is_none() {
+            entry.make(|folder| {
+                files::write(&folder.join("runtime.cpp"), RUNTIME)?;
+                self.object(folder, "runtime", "-O1")?;
+                Ok::<_, SimulationError>(vec!["runtime.o".to_owned()])
+            })?;
         }
-        files::write(&folder.join("runtime.cpp"), RUNTIME)?;
-        self.object(folder, "runtime", "-O1")?;
-        Ok(std::fs::rename(folder.join("runtime.o"), cached).map_err(cannot_write(cached))?)
+        Ok(entry.path().join("runtime.o"))
     }
 
     fn object(&self, folder: &Path, name: &str, level: &str) -> Result<(), SimulationError> {
@@ -224,11 +212,23 @@ fn processor_flags() -> &'static [&'static str] {
     &[]
 }
 
-/// Whether the cache holds `path`, which then counts as just used.
-fn reuse(path: &Path) -> bool {
-    std::fs::File::open(path)
-        .map(|file| file.set_modified(SystemTime::now()))
-        .is_ok()
+/// Runs Verilator in `folder`, on copies of `sources`.
+pub(super) fn verilate(
+    verilator: &VerilatorInstall,
+    folder: &Path,
+    sources: &[Source],
+    flags: impl IntoIterator<Item = impl AsRef<OsStr>>,
+) -> Result<(), SimulationError> {
+    let mut command = Command::new(&verilator.program);
+    command.env("VERILATOR_ROOT", &verilator.root).args(flags);
+    for source in sources {
+        files::write(&folder.join(&source.name), &source.text)?;
+        command.arg(format!("./{}", source.name));
+    }
+    run("verilator", &mut command, folder, "verilator.log").map_err(|error| match error {
+        ToolError::Failed { .. } => SimulationError::Verilog(error),
+        other => other.into(),
+    })
 }
 
 fn generated_bytes(folder: &Path) -> u64 {
@@ -248,23 +248,4 @@ fn run(name: &str, command: &mut Command, folder: &Path, log: &str) -> Result<()
         &folder.join(log),
         TIMEOUT,
     )
-}
-
-fn cannot_write(path: &Path) -> impl FnOnce(std::io::Error) -> WriteError {
-    move |cause| WriteError {
-        path: path.to_owned(),
-        cause,
-    }
-}
-
-/// Drops the models used longest ago, and the folders of failed builds. It is only tidying, so
-/// a file that will not go is left.
-fn prune(cache: &Path) {
-    for (rank, (age, path)) in files::by_age(cache).into_iter().enumerate() {
-        if path.is_dir() && age > ABANDONED_AFTER {
-            std::fs::remove_dir_all(path).ok();
-        } else if rank >= KEPT_MODELS {
-            std::fs::remove_file(path).ok();
-        }
-    }
 }

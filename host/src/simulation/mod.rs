@@ -3,6 +3,7 @@
 mod compile;
 mod direct_host;
 mod input;
+mod modules;
 mod tuning;
 mod upsets;
 mod verification;
@@ -10,6 +11,7 @@ mod verification;
 pub use compile::{Source, compile};
 pub use direct_host::DirectHost;
 pub use input::{plug, source_options};
+pub use modules::{Module, Verilog};
 pub use upsets::Upset;
 pub use verification::{Verification, pattern_registers};
 

@@ -1,7 +1,7 @@
 //! Reads the C++ that Verilator wrote, to let the harness do less for the same result.
 //!
-//! It leans on Verilator's internal names. Where it meets code that it does not know, it says
-//! nothing, and the harness evaluates the whole model at each edge.
+//! It leans on Verilator's internal names. Where it meets code that it does not know, the harness
+//! evaluates the whole model at each edge, and the user is told.
 
 /// The harness calls the clocked logic itself only if this is all that stands around it.
 const PLAIN_SCHEDULER: &str = "Vbench___024root___trigger_orInto__act_vec_vec(\
@@ -9,9 +9,37 @@ const PLAIN_SCHEDULER: &str = "Vbench___024root___trigger_orInto__act_vec_vec(\
 const ONE_WORD_OF_TRIGGERS: &str = "VlUnpacked<QData/*63:0*/,1>__VnbaTriggered;";
 const TRIGGERS: &str = "voidVbench___024root___eval_triggers_vec__act(Vbench___024root*vlSelf){";
 
-/// The macros that tell harness.cpp which edges each clock is heard on, and what else triggers
-/// logic. `header` declares the model's state, and `logic` is its evaluation.
-pub fn plain_clocks(header: &str, logic: &str) -> Option<String> {
+/// What the harness may leave out.
+#[derive(Debug, Default, PartialEq)]
+pub struct PlainClocks {
+    /// They tell harness.cpp which edges each clock is heard on, and what else triggers logic.
+    /// There are none if the code is of an unknown form.
+    pub macros: String,
+    /// The clocks that are also used as data.
+    others: Vec<String>,
+}
+
+impl PlainClocks {
+    /// A line for the user if the harness takes its slow path; otherwise empty.
+    pub fn remark(&self) -> String {
+        let why = match &self.others[..] {
+            _ if self.macros.is_empty() => "Verilator's output has an unfamiliar form".to_owned(),
+            [] => return String::new(),
+            clocks => format!("a clock is also used as data ({})", clocks.join(", ")),
+        };
+        format!(
+            "note: {why}, so the whole design is evaluated at each edge; that is slower, and gives \
+             the same result\n"
+        )
+    }
+}
+
+/// `header` declares the model's state, and `logic` is its evaluation.
+pub fn plain_clocks(header: &str, logic: &str) -> PlainClocks {
+    read_clocks(header, logic).unwrap_or_default()
+}
+
+fn read_clocks(header: &str, logic: &str) -> Option<PlainClocks> {
     let logic = squeeze(logic);
     if !logic.contains(PLAIN_SCHEDULER) || !squeeze(header).contains(ONE_WORD_OF_TRIGGERS) {
         return None;
@@ -25,19 +53,24 @@ pub fn plain_clocks(header: &str, logic: &str) -> Option<String> {
         .map(|(signal, seen)| format!(" X({signal}, {seen})"))
         .collect();
     let mut lists = ["RISING", "FALLING", "BOTH"].map(|list| format!("#define BENCH_{list}(X)"));
+    let mut others = Vec::new();
     for entry in clocks.split_whitespace() {
-        let list = match heard(&logic, entry.trim_matches(['X', '(', ')'])) {
+        let clock = entry.trim_matches(['X', '(', ')']);
+        let list = match heard(&logic, clock) {
             Some((true, false)) => 0,
             Some((false, true)) => 1,
             Some((true, true)) => 2,
-            _ => continue,
+            Some((false, false)) => continue,
+            None => {
+                others.push(clock.to_owned());
+                continue;
+            }
         };
         lists[list] += &format!(" {entry}");
     }
     let lists = lists.join("\n");
-    Some(format!(
-        "#define BENCH_PLAIN\n{lists}\n#define BENCH_DERIVED(X){derived}\n"
-    ))
+    let macros = format!("#define BENCH_PLAIN\n{lists}\n#define BENCH_DERIVED(X){derived}\n");
+    Some(PlainClocks { macros, others })
 }
 
 /// Each signal whose change is a trigger, with the variable that holds its last level; `None` if
@@ -129,7 +162,9 @@ mod tests {
     #[test]
     fn only_clocks_that_are_never_data_are_plain() {
         let logic = format!("{LOGIC}{PLAIN_SCHEDULER}");
-        let macros = plain_clocks(HEADER, &logic).unwrap();
+        let plain = plain_clocks(HEADER, &logic);
+        assert!(plain.remark().contains("used as data (c)"));
+        let macros = plain.macros;
         let lists = [
             "RISING(X) X(a)\n",
             "FALLING(X)\n",
@@ -138,7 +173,9 @@ mod tests {
         ];
         assert!(lists.iter().all(|list| macros.contains(list)), "{macros}");
         let gated = logic.replace("(vlSelfRef.half) &", "(vlSelfRef.half) & vlSelfRef.gate &");
-        assert_eq!(plain_clocks(HEADER, &gated), None);
-        assert_eq!(plain_clocks(HEADER, LOGIC), None);
+        for unknown in [&gated, LOGIC] {
+            let plain = plain_clocks(HEADER, unknown);
+            assert!(plain.macros.is_empty() && plain.remark().contains("unfamiliar form"));
+        }
     }
 }

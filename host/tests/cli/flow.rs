@@ -134,13 +134,15 @@ impl Project {
 
     /// Builds over an earlier bitstream, which must not survive the failure.
     fn fail(&self, extra: &str, options: Options) -> FlowError {
-        let stale = self.out().join("top.bin");
-        std::fs::create_dir_all(self.out()).unwrap();
-        std::fs::write(&stale, "stale").unwrap();
+        let folder = panelsmith_files::Folder::new(self.out());
+        let stale = folder.write("top.bin", b"stale").unwrap();
+        // The other family's name, on a file of the user's.
+        let own = self.out().join("top.bit");
+        std::fs::write(&own, "mine").unwrap();
         let error = self
             .build(&plan("B140RTN02.1", "ice40-hx8k", 18), extra, options)
             .unwrap_err();
-        assert!(!stale.exists());
+        assert!(!stale.exists() && own.exists());
         error
     }
 }
@@ -367,6 +369,10 @@ fn a_syntax_error_is_a_tool_failure_with_its_line() {
         !error.is_timing() && error.to_string().contains("my design.v:"),
         "{error}"
     );
+    let FlowError::Tool(ToolError::Failed { log, .. }) = error else {
+        panic!("{error}");
+    };
+    assert!(log.ends_with("the output/yosys.log"), "{log:?}");
 }
 
 #[test]

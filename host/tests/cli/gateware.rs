@@ -5,12 +5,12 @@ use serde_json::Value;
 use std::path::Path;
 use std::process::Command;
 
-const SMALL_LVDS: &str = concat!(
+pub const SMALL_LVDS: &str = concat!(
     env!("CARGO_MANIFEST_DIR"),
     "/tests/fixtures/small-lvds.toml"
 );
 const SMALL_EDP: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/small-edp.toml");
-const COORDS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/verilog/coords.v");
+pub const COORDS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/verilog/coords.v");
 
 /// An empty working folder, with spaces in its path.
 pub struct Folder(tempfile::TempDir);
@@ -23,6 +23,10 @@ impl Folder {
                 .tempdir()
                 .unwrap(),
         )
+    }
+
+    pub fn path(&self) -> &Path {
+        self.0.path()
     }
 
     pub fn run(&self, args: &[&str]) -> Run {

@@ -10,6 +10,7 @@ mod dpcd;
 mod flow;
 mod gateware;
 mod monitor_runs;
+mod own_files;
 mod panel;
 mod plan;
 mod tools;

@@ -104,5 +104,6 @@ fn a_drawing_replaces_only_another_drawing() {
     draw("B140XTT01.2", "w.svg").exits(0);
     assert!(read("w.svg").contains("B140XTT01.2"));
     draw("B140RTN02.1", "w.pdf").exits(2).says(".html or .svg");
-    assert_eq!(folder.path().read_dir().unwrap().count(), 2);
+    // The third is the record of what was written.
+    assert_eq!(folder.path().read_dir().unwrap().count(), 3);
 }

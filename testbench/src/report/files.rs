@@ -1,20 +1,27 @@
 //! Writes a report's files.
 
-use super::ownership::{self, Record};
 use super::{Attachments, Report, Traces, html};
+use panelsmith_files::{Folder, WriteError, advice, create_folder};
 use serde::{Serialize, Serializer};
-use std::fs::{self, File};
+use std::collections::BTreeMap;
+use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 /// A file of the report that could not be written.
 #[derive(Debug, thiserror::Error)]
-#[error("cannot write {}: {cause}; choose a folder that you may write to", path.display())]
+#[error("cannot write {}: {cause}{}", path.display(), advice(cause))]
 pub struct SaveError {
     /// The file or folder.
     pub path: PathBuf,
     /// The system's reason.
     pub cause: io::Error,
+}
+
+impl From<WriteError> for SaveError {
+    fn from(WriteError { path, cause }: WriteError) -> Self {
+        Self { path, cause }
+    }
 }
 
 impl Attachments {
@@ -53,54 +60,32 @@ impl Attachments {
     }
 }
 
-/// A folder for a report, and what an earlier one says about it.
-struct Folder<'a> {
-    path: &'a Path,
-    earlier: Option<Record>,
-    inputs: &'a [PathBuf],
-}
-
-impl<'a> Folder<'a> {
-    fn create(path: &'a Path, inputs: &'a [PathBuf]) -> Result<Self, SaveError> {
-        fs::create_dir_all(path).map_err(failed(path.to_owned()))?;
-        Ok(Self {
-            path,
-            earlier: Record::read(path),
-            inputs,
-        })
-    }
-
-    /// Refuses to let the file `name` be replaced or removed if it is the user's.
-    fn release(&self, name: &str) -> Result<(), SaveError> {
-        let path = self.path.join(name);
-        let is_input = |input: &PathBuf| input.canonicalize().ok() == path.canonicalize().ok();
-        let why = if !fs::metadata(&path).is_ok_and(|file| file.len() > 0) {
-            return Ok(());
-        } else if self.inputs.iter().any(is_input) {
-            "it is an input of this run"
-        } else if ownership::is_ours(self.path, name, self.earlier.as_ref()) {
-            return Ok(());
-        } else {
-            "it exists and is not an earlier report's, so move it or give another --out"
-        };
-        Err(failed(path)(io::Error::other(why)))
-    }
-
-    fn lists(&self, name: &str) -> bool {
-        self.earlier
-            .as_ref()
-            .is_some_and(|earlier| earlier.lists(name))
-    }
-}
-
-fn failed(path: PathBuf) -> impl FnOnce(io::Error) -> SaveError {
-    move |cause| SaveError { path, cause }
+/// What a report's JSON says about its files.
+#[derive(Serialize)]
+struct Listing {
+    files: Vec<&'static str>,
+    crc32: BTreeMap<&'static str, u32>,
 }
 
 impl Serialize for Attachments {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        Record::new(self.present().map(|name| (name, self.bytes(name)))).serialize(out)
+        let crc32 = |name| Some((name, crc32fast::hash(self.bytes(name)?)));
+        let listing = Listing {
+            files: self.present().collect(),
+            crc32: self.present().filter_map(crc32).collect(),
+        };
+        listing.serialize(out)
     }
+}
+
+/// A report as it is saved.
+#[derive(Serialize)]
+struct Saved<'a> {
+    #[serde(flatten)]
+    report: &'a Report,
+    /// The user's own files, which had the very content of this run's.
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    not_written: &'a [&'a str],
 }
 
 impl Report {
@@ -115,18 +100,16 @@ impl Report {
     ///
     /// # Errors
     ///
-    /// If one of them would replace one of the `inputs`, or any file that no report wrote.
+    /// If one of them would replace one of the `inputs`, or any file that panelsmith did not write.
     pub fn prepare_folder(
         folder: &Path,
         recorded: bool,
         inputs: &[PathBuf],
     ) -> Result<(), SaveError> {
-        let folder = Folder::create(folder, inputs)?;
-        let traces = ["link.vcd", "power.vcd"].into_iter().filter(|_| recorded);
-        let mut names = ["frame.png", "report.html", "report.json"]
-            .into_iter()
-            .chain(traces);
-        names.try_for_each(|name| folder.release(name))
+        create_folder(folder)?;
+        let mut names = vec!["frame.png", "report.html", "report.json"];
+        names.extend(["link.vcd", "power.vcd"].into_iter().filter(|_| recorded));
+        Ok(Folder::new(folder).sparing(inputs).claim(&names)?)
     }
 
     /// Writes report.json, report.html, and those of frame.png, the EDIDs, link.vcd and power.vcd
@@ -135,41 +118,35 @@ impl Report {
     ///
     /// # Errors
     ///
-    /// If a file cannot be written, or would replace an input or any file that no report wrote.
+    /// If a file cannot be written, or would replace an input or any file that panelsmith did not write.
     /// No earlier file is replaced until all are complete.
     pub fn save(&self, folder: &Path) -> Result<Vec<&'static str>, SaveError> {
-        let folder = Folder::create(folder, &self.attachments.inputs)?;
+        let folder = Folder::new(folder).sparing(&self.attachments.inputs);
+        let present: Vec<_> = self.attachments.present().collect();
         // The user's edid.bin is often the panel's, and comes out the same. It stays theirs.
-        let mut theirs = Vec::new();
-        let mut staged = Vec::new();
-        for name in self.attachments.present() {
-            let path = folder.path.join(name);
-            match folder.release(name) {
-                Ok(()) => {
-                    let file = stage(folder.path, |out| self.write(name, &theirs, out));
-                    staged.push((file.map_err(failed(path.clone()))?, path));
-                }
-                Err(_) if ownership::holds(&path, self.attachments.bytes(name)) => {
-                    theirs.push(name)
-                }
-                Err(refusal) => return Err(refusal),
-            }
+        let mut theirs = present.clone();
+        theirs.retain(|name| {
+            self.attachments.bytes(name).is_some() && folder.claim(&[name]).is_err()
+        });
+        let stage = folder.stage()?;
+        for name in &present {
+            let written = File::create(stage.path().join(name)).and_then(|file| {
+                let mut out = BufWriter::new(file);
+                self.write(name, &theirs, &mut out)?;
+                out.flush()
+            });
+            written.map_err(WriteError::at(&folder.path().join(name)))?;
         }
-        for (name, present) in self.attachments.names() {
-            let path = folder.path.join(name);
-            if !present && folder.lists(name) && path.is_file() && folder.release(name).is_ok() {
-                fs::remove_file(&path).map_err(failed(path))?;
-            }
-        }
-        for (file, path) in staged {
-            file.persist(&path)
-                .map_err(|error| error.error)
-                .map_err(failed(path))?;
-        }
-        Ok(self.attachments.present().collect())
+        stage.commit()?;
+        let names = self.attachments.names().into_iter();
+        let absent: Vec<_> = names
+            .filter_map(|(name, has)| (!has).then_some(name))
+            .collect();
+        folder.remove(&absent)?;
+        Ok(present)
     }
 
-    fn write(&self, name: &str, theirs: &[&str], out: &mut dyn Write) -> io::Result<()> {
+    fn write(&self, name: &str, not_written: &[&str], out: &mut dyn Write) -> io::Result<()> {
         let bytes = |name| self.attachments.bytes(name);
         match (name, &self.attachments.traces) {
             ("frame.png" | "edid.bin" | "served-edid.bin", _) => {
@@ -193,26 +170,13 @@ impl Report {
             ) => power.write(out, remark),
             ("report.html", _) => html::write(out, self, bytes("frame.png")),
             _ => {
-                serde_json::to_writer_pretty(
-                    &mut *out,
-                    &ownership::Saved {
-                        report: self,
-                        theirs,
-                    },
-                )?;
+                let saved = Saved {
+                    report: self,
+                    not_written,
+                };
+                serde_json::to_writer_pretty(&mut *out, &saved)?;
                 writeln!(out)
             }
         }
     }
-}
-
-/// Writes a file under a temporary name, with the usual permissions.
-fn stage(
-    folder: &Path,
-    content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> io::Result<tempfile::NamedTempFile> {
-    let file = tempfile::Builder::new().make_in(folder, |name| File::create_new(name))?;
-    let mut out = BufWriter::new(file);
-    content(&mut out)?;
-    out.into_inner().map_err(io::IntoInnerError::into_error)
 }

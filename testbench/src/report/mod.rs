@@ -2,7 +2,6 @@
 
 mod files;
 mod html;
-mod ownership;
 pub(crate) mod record;
 mod sequence_svg;
 mod upsets;

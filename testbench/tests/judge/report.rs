@@ -67,6 +67,7 @@ fn files_that_no_report_lists_stay() {
     assert_eq!(
         names,
         [
+            ".panelsmith.json",
             "edid.bin",
             "link.vcd",
             "power.vcd",

@@ -1,11 +1,22 @@
 //! The output that `verify` and `check` share.
 
 use crate::exit::{Outcome, Verdict};
+use panelsmith_constraints::Plan;
+use panelsmith_files::{Folder, WriteError};
 use panelsmith_panel::text::printable;
+use panelsmith_panel::{LinkKind, Panel};
 use panelsmith_testbench::Report;
 use panelsmith_testbench::ledger::{limit_text, number, time_text};
 use std::io::{self, Write};
 use std::path::Path;
+
+/// Makes sure, before a simulation, that the EDIDs that will cross its buses can be saved.
+pub fn claim_edids(out: &Folder, plan: &Plan, panel: &Panel) -> Result<(), WriteError> {
+    if plan.has_port("ddc_scl") || panel.link.kind() == LinkKind::Edp {
+        out.claim_for("edid.bin", &panel.edid)?;
+    }
+    out.claim(plan.input.as_ref().map(|_| "served-edid.bin").as_slice())
+}
 
 /// Saves `report` in the folder `out`, and prints each limit, each finding and the verdict.
 pub fn present(report: &Report, out: &Path, json: bool) -> Outcome {
