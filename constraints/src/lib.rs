@@ -18,5 +18,6 @@ pub use pins::{Pad, Pin};
 pub use plan::{Circuit, Header, Item, Need, Part, Rail, Source, Stage, Wire, Wiring};
 pub use plan::{
     Clock, ConstraintFile, Dimming, DoesNotFit, EdpLine, Following, Input, Margin, Network, Plan,
+    Pwm,
 };
 pub use target::*;

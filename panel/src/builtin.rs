@@ -1,7 +1,7 @@
 //! The panels that ship with panelsmith.
 
 use crate::text::printable;
-use crate::{Panel, model_key, nearest_names};
+use crate::{Description, Edid, model_key, nearest_names};
 use std::sync::LazyLock;
 
 const PROFILES: [&str; 5] = [
@@ -12,8 +12,8 @@ const PROFILES: [&str; 5] = [
     include_str!("../profiles/B140XTT01.2.toml"),
 ];
 
-pub(crate) static BUILTINS: LazyLock<[Panel; 5]> = LazyLock::new(|| {
-    PROFILES.map(|text| Panel::from_profile(text).expect("the built-in profiles are valid"))
+pub(crate) static BUILTINS: LazyLock<[Description; 5]> = LazyLock::new(|| {
+    PROFILES.map(|text| Description::from_profile(text).expect("the built-in profiles are valid"))
 });
 
 /// A name that no built-in panel has.
@@ -41,24 +41,37 @@ impl UnknownPanel {
 }
 
 fn names() -> Vec<&'static str> {
-    BUILTINS.iter().map(|panel| panel.name.as_str()).collect()
+    BUILTINS
+        .iter()
+        .map(|known| known.panel.name.as_str())
+        .collect()
 }
 
-impl Panel {
+impl Description {
     /// Every built-in panel.
-    pub fn builtins() -> Vec<Panel> {
-        BUILTINS.to_vec()
+    pub fn builtins() -> &'static [Description] {
+        &*BUILTINS
     }
 
-    /// The built-in panel called `name`, in any of the spellings that [`model_key`] allows.
-    pub fn builtin(name: &str) -> Result<Panel, UnknownPanel> {
+    /// The built-in panel with this model number or Dell part number, in any of the spellings
+    /// that [`model_key`] allows.
+    pub fn builtin(name: &str) -> Result<Description, UnknownPanel> {
         let wanted = model_key(name);
-        let known = BUILTINS
+        let is_it = |known: &&Description| {
+            let dell = Edid::parse(&known.panel.edid)
+                .ok()
+                .and_then(|edid| edid.dell_part());
+            // Dell's labels put a 0 before the part number, and listings often do not.
+            model_key(&known.panel.name) == wanted
+                || dell.is_some_and(|(part, _)| part == wanted || part[1..] == wanted)
+        };
+        BUILTINS
             .iter()
-            .find(|panel| model_key(&panel.name) == wanted);
-        known.cloned().ok_or_else(|| UnknownPanel {
-            name: name.into(),
-            nearest: nearest_names(name, names()),
-        })
+            .find(is_it)
+            .cloned()
+            .ok_or_else(|| UnknownPanel {
+                name: name.into(),
+                nearest: nearest_names(name, names()),
+            })
     }
 }

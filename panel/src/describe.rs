@@ -1,6 +1,6 @@
 //! Modes, links and notes in words.
 
-use crate::{BacklightKind, Basis, EdpRate, Link, LinkKind, LvdsMapping, Mode, Note};
+use crate::{BacklightKind, Basis, EdpRate, Light, Link, LinkKind, LvdsMapping, Mode, Note, Panel};
 use std::fmt::{self, Display, Formatter};
 
 /// `1600x900 at 60.05 Hz, 110 MHz`
@@ -86,6 +86,17 @@ impl Display for BacklightKind {
     }
 }
 
+impl Display for Light {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Light::LedDriver => "LEDs with a driver in the panel",
+            Light::LedStrings => "bare LED strings",
+            Light::Ccfl => "a CCFL lamp",
+            Light::Oled => "none, as it is an OLED",
+        })
+    }
+}
+
 impl Display for EdpRate {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         f.pad(&format!("{} Gb/s", self.symbol_hz() / 1e8))
@@ -117,5 +128,16 @@ impl Basis {
             basis: self,
             text: text.into(),
         }
+    }
+}
+
+impl Panel {
+    /// The texts of the notes that are warnings, the doubts among them.
+    pub fn warnings(&self) -> Vec<String> {
+        let warnings = self
+            .notes
+            .iter()
+            .filter(|note| note.basis == Basis::Warning);
+        warnings.map(|note| note.text.clone()).collect()
     }
 }

@@ -1,13 +1,10 @@
 //! Guesses that have a real chance of being wrong.
-//!
-//! A doubt is a warning among the panel's notes, known by its opening words. So it goes wherever
-//! the notes go, and whatever shows warnings shows it.
 
-use crate::{Basis, LinkKind, Note, Panel};
-use serde::Serialize;
+use crate::{Basis, LinkKind, Note};
+use serde::{Deserialize, Serialize};
 
 /// A guess that the user should settle before wiring the panel.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Doubt {
@@ -17,14 +14,14 @@ pub enum Doubt {
     Width,
     /// 18 or 24 bpp.
     Depth,
-    /// LED or CCFL.
+    /// What makes the light.
     Backlight,
 }
 
 impl Doubt {
-    const ALL: [Doubt; 4] = [Doubt::Kind, Doubt::Width, Doubt::Depth, Doubt::Backlight];
+    pub(crate) const ALL: [Doubt; 4] = [Doubt::Kind, Doubt::Width, Doubt::Depth, Doubt::Backlight];
 
-    fn opening(self) -> &'static str {
+    pub(crate) fn opening(self) -> &'static str {
         match self {
             Doubt::Kind => "the link's kind is in doubt",
             Doubt::Width => "the link's width is in doubt",
@@ -33,7 +30,7 @@ impl Doubt {
         }
     }
 
-    fn remedy(self, kind: LinkKind) -> &'static str {
+    pub(crate) fn remedy(self, kind: LinkKind) -> &'static str {
         match (self, kind) {
             (Doubt::Kind, _) => {
                 "The wrong wiring can ruin the panel, so first look in the datasheet for the \
@@ -53,8 +50,9 @@ impl Doubt {
                  then give --bpp 18, or --bpp 24 with --mapping vesa or jeida"
             }
             (Doubt::Backlight, _) => {
-                "A CCFL lamp has a lead of its own, two thick wires with a plug for an inverter; \
-                 look for it, then give --backlight ccfl or --backlight led"
+                "A CCFL lamp has a lead of its own, two thick wires with a plug for an inverter. \
+                 The meter test that `wiring` prints tells an LED driver from bare strings. Then \
+                 give --backlight ccfl, --backlight led or --backlight led-strings"
             }
         }
     }
@@ -62,31 +60,5 @@ impl Doubt {
     /// The warning: `why` there is doubt about a panel with this kind of link, and how to settle it.
     pub(crate) fn note(self, kind: LinkKind, why: &str) -> Note {
         Basis::Warning.note(format!("{}: {why}. {}", self.opening(), self.remedy(kind)))
-    }
-
-    fn is(self, note: &Note) -> bool {
-        note.basis == Basis::Warning && note.text.starts_with(self.opening())
-    }
-}
-
-impl Panel {
-    /// The guesses that are in real doubt. Each has a warning in `notes` that says how to settle it.
-    pub fn doubts(&self) -> Vec<Doubt> {
-        let is_noted = |doubt: &Doubt| self.notes.iter().any(|note| doubt.is(note));
-        Doubt::ALL.into_iter().filter(is_noted).collect()
-    }
-
-    /// The texts of the notes that are warnings, the doubts among them.
-    pub fn warnings(&self) -> Vec<String> {
-        let warnings = self
-            .notes
-            .iter()
-            .filter(|note| note.basis == Basis::Warning);
-        warnings.map(|note| note.text.clone()).collect()
-    }
-
-    /// Drops a doubt and its warning, once other evidence has settled it.
-    pub fn settle(&mut self, doubt: Doubt) {
-        self.notes.retain(|note| !doubt.is(note));
     }
 }

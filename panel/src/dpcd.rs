@@ -3,11 +3,15 @@
 //! The addresses are those of Linux's `drm_dp.h`.
 
 use crate::text::{decode, printable};
-use crate::{Basis, EdpRate, Link, LinkKind, Overrides, Panel};
+use crate::{Basis, EdpRate, Link, LinkKind, Note};
 
 const REVISION: usize = 0x000;
 const MAX_RATE: usize = 0x001;
 const MAX_LANES: usize = 0x002;
+/// Bit 0 says that the device has an output, which no panel has.
+const DOWNSTREAM_PORT: usize = 0x005;
+/// eDP 1.4: bits 2 to 0 count the links of a split-link (MSO) panel.
+const MSO_LINKS: usize = 0x7A4;
 /// eDP 1.4: eight rates of 16 bits, low byte first.
 const RATE_TABLE: usize = 0x010;
 const RATE_TABLE_UNIT_KBPS: u32 = 200;
@@ -62,6 +66,13 @@ pub enum DpcdError {
          panelsmith sends; capture it again, and if it is the same this panel cannot be driven"
     )]
     Rate,
+    /// The device has an output of its own.
+    #[error(
+        "this is the DPCD of an adapter, a dock or a converter, not of a panel: bit 0 of byte 005h \
+         says that it has an output. Capture the DPCD of the laptop's eDP connector, or leave \
+         out --dpcd"
+    )]
+    Adapter,
 }
 
 impl Dpcd {
@@ -86,6 +97,9 @@ impl Dpcd {
         let revision = needed(REVISION)?;
         if !REVISIONS.contains(&revision) {
             return Err(DpcdError::Revision(revision));
+        }
+        if dpcd.byte(DOWNSTREAM_PORT) & 1 != 0 {
+            return Err(DpcdError::Adapter);
         }
         let (rate, lanes) = (needed(MAX_RATE)?, needed(MAX_LANES)? & 0x1F);
         if !matches!(lanes, 1 | 2 | 4) {
@@ -118,36 +132,26 @@ impl Dpcd {
         }
     }
 
-    /// `given`, with this DPCD's link wherever the user has stated none.
-    pub fn complete(&self, given: Overrides) -> Overrides {
-        Overrides {
-            link: given.link.or(Some(LinkKind::Edp)),
-            width: given.width.or(Some(self.lanes())),
-            rate: given.rate.or(Some(self.rate())),
-            ..given
-        }
+    pub(crate) fn is_split(&self) -> bool {
+        self.byte(MSO_LINKS) & 7 > 1
     }
 
-    /// Makes the notes of `panel`, which was resolved with [`complete`](Self::complete), say what
-    /// came from this DPCD, and warn of a link that it does not offer.
-    pub fn annotate(&self, panel: &mut Panel) {
-        let Link::Edp { lanes, rate, .. } = panel.link else {
-            let text = "the DPCD is not used, since an LVDS panel has none";
-            return panel.notes.push(Basis::Warning.note(text));
-        };
-        let (own_lanes, own_rate) = (LinkKind::Edp.count(self.lanes()), self.rate().to_string());
-        let read = [&LinkKind::Edp.to_string(), &own_lanes, &own_rate];
-        for note in &mut panel.notes {
-            if note.basis == Basis::Given && read.contains(&&note.text) {
-                *note = Basis::Read.note(format!("{}, from the DPCD", note.text));
-            }
-        }
-        if lanes > self.lanes() || !self.offers(rate) {
-            panel.notes.push(Basis::Warning.note(format!(
-                "the DPCD offers {own_lanes} at {own_rate}, so the panel will refuse this link; \
-                 leave out --lanes and --rate"
-            )));
-        }
+    /// The note for a figure that was taken from a DPCD.
+    pub(crate) fn credit(figure: impl std::fmt::Display) -> Note {
+        Basis::Read.note(format!("{figure}, from the DPCD"))
+    }
+
+    /// A warning, if the panel does not offer `link`.
+    pub(crate) fn objection(&self, link: Link) -> Option<Note> {
+        let is_offered = matches!(link, Link::Edp { lanes, rate, .. } if lanes <= self.lanes() && self.offers(rate));
+        (!is_offered).then(|| {
+            Basis::Warning.note(format!(
+                "the DPCD offers {} at {}, so the panel will refuse this link; leave out --lanes \
+                 and --rate",
+                LinkKind::Edp.count(self.lanes()),
+                self.rate()
+            ))
+        })
     }
 
     fn byte(&self, address: usize) -> u8 {

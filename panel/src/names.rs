@@ -7,10 +7,12 @@ const MOST_CHARACTERS: usize = 100;
 
 /// Words that sellers and labels put before a model number.
 const LEADING_WORDS: &str = "AU AUO OPTRONICS BOE CHI MEI CHIMEI CMN CMO INNOLUX CHUNGHWA CPT \
-    DELL DP/N HANNSTAR IVO LG LGD LG.PHILIPS PHILIPS DISPLAY SAMSUNG SHARP TOSHIBA MODEL NO";
+    DELL DP/N DS/N PPID HANNSTAR IVO LG LGD LG.PHILIPS PHILIPS DISPLAY SAMSUNG SHARP TOSHIBA MODEL NO";
 /// Words with which listings describe a panel, on either side of its number.
 const DESCRIPTIONS: &str = "CCFL FHD FOR GLOSSY HD HD+ INCH IPS LAPTOP LCD LED MATTE NEW PANEL \
     REPLACEMENT SCREEN WUXGA WXGA WXGA+";
+/// Where the panels of Dell's laptops are made. No maker's model numbers start so.
+const DELL_COUNTRIES: [&str; 9] = ["CN", "KR", "TW", "JP", "MY", "PH", "SG", "TH", "VN"];
 /// What follows these is a revision of the board or the firmware, which no EDID's name has.
 const REVISION_MARKS: [&str; 5] = ["REV", "H/W", "F/W", "HW:", "FW:"];
 
@@ -18,6 +20,7 @@ const REVISION_MARKS: [&str; 5] = ["REV", "H/W", "F/W", "HW:", "FW:"];
 ///
 /// Letter case, spaces, brackets, dots and dashes do not count. Nor do the maker's name, the `V`
 /// of a version, a revision, a listing's words such as `15.6" LED`, or Samsung's `LTN`, which its EDIDs often leave out.
+/// Of the text under a Dell barcode, only the part number counts.
 ///
 /// ```
 /// use panelsmith_panel::model_key;
@@ -47,6 +50,9 @@ pub fn model_key(name: &str) -> String {
         .flat_map(str::chars)
         .filter(|&c| c.is_alphanumeric() || c == '/')
         .collect();
+    if let Some(part) = dell_part(&key) {
+        return part.into();
+    }
     if let [.., b'0'..=b'9', b'V', _] = key.as_bytes() {
         key.remove(key.len() - 2);
     }
@@ -54,6 +60,16 @@ pub fn model_key(name: &str) -> String {
         Some(rest) if !rest.is_empty() => rest.into(),
         _ => key,
     }
+}
+
+/// The part number in the text of a Dell barcode, such as `CN-043N80-72963-2AB-1234-A00`: it
+/// follows the country of manufacture.
+fn dell_part(key: &str) -> Option<&str> {
+    let rest = DELL_COUNTRIES
+        .iter()
+        .find_map(|country| key.strip_prefix(country))?;
+    rest.get(..6)
+        .filter(|part| part.starts_with('0') && !key.contains('/'))
 }
 
 /// Up to three of `names` that resemble `typed`, nearest first; none if nothing is close.

@@ -2,7 +2,7 @@
 
 use super::{DoesNotFit, Plan};
 use crate::Board;
-use panelsmith_panel::{EdpRate, Link, Mode, Panel, Range};
+use panelsmith_panel::{Description, EdpRate, Given, LinkKind, Mode, PanelError, Range};
 
 /// It is never sent, and only has to fit every link.
 const STAND_IN_MODELINE: &str = "40 800 840 968 1056 600 601 605 628";
@@ -25,19 +25,28 @@ impl Plan {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn any_edp(board: &Board, rate: EdpRate, assr: bool) -> Result<Plan, DoesNotFit> {
-        let link = Link::Edp {
-            lanes: 1 << board.edp_lanes().clamp(1, 4).ilog2(),
-            bpp: 24,
-            rate,
-            assr,
-        };
-        let mode = Mode::from_modeline(STAND_IN_MODELINE).expect("the modeline is well formed");
-        let mut panel = Panel::synthetic("any-edp", mode, link);
-        panel.power.vdd_to_hpd_ms = Range::between(HPD_UNRELIABLE_MS, HPD_UNRELIABLE_MS);
-        panel.power.off_time_ms = Range::at_least(OFF_TIME_MS);
+        let mut given = Given::default();
+        (given.overrides.rate, given.overrides.assr) = (Some(rate), Some(assr));
+        let stand_in = Plan::any_edp_panel(board, &given).expect("every rate makes a link");
         Ok(Plan {
             any_edp: true,
-            ..Plan::new(&panel, board)?
+            ..Plan::new(&stand_in, board)?.knowing(&stand_in)?
         })
+    }
+
+    /// The panel that stands in for the unknown one in such a design, with what is `given`.
+    pub fn any_edp_panel(board: &Board, given: &Given) -> Result<Description, PanelError> {
+        let mut given = given.clone();
+        let link = &mut given.overrides;
+        (link.link, link.bpp) = (Some(LinkKind::Edp), Some(24));
+        link.width
+            .get_or_insert(1 << board.edp_lanes().clamp(1, 4).ilog2());
+        link.rate.get_or_insert(EdpRate::Hbr);
+        let mode = Mode::from_modeline(STAND_IN_MODELINE).expect("the modeline is well formed");
+        let mut stand_in = Description::from_mode("any-edp", mode, &given)?;
+        let power = &mut stand_in.panel.power;
+        power.vdd_to_hpd_ms = Range::between(HPD_UNRELIABLE_MS, HPD_UNRELIABLE_MS);
+        power.off_time_ms = Range::at_least(OFF_TIME_MS);
+        Ok(stand_in)
     }
 }

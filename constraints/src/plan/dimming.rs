@@ -1,14 +1,80 @@
 //! The backlight's PWM.
 
-use super::DoesNotFit;
 use super::timing::describe;
-use panelsmith_panel::Backlight;
+use super::{DoesNotFit, Plan};
+use panelsmith_panel::{Backlight, Basis, Range};
+use serde::Serialize;
+use std::fmt;
 use std::ops::RangeInclusive;
 
 const PREFERRED_HZ: f64 = 1000.0;
 const SLOTS: f64 = 100.0;
 /// With shorter slots the frequencies are too far apart to aim with.
 const MIN_SLOT_CYCLES: f64 = 6.0;
+/// The room that is left around a frequency that has been decided.
+const TOLERANCE: f64 = 0.02;
+
+/// The frequency of a plan's PWM.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Pwm {
+    /// What the gateware makes.
+    pub hz: f64,
+    /// Whether it follows from the panel's limits, was given, or is guessed.
+    pub basis: Basis,
+}
+
+/// `330 Hz, a guess that ...`
+impl fmt::Display for Pwm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let basis = match self.basis {
+            Basis::Guessed => "a guess, as the backlight's limits are not known (--pwm changes it)",
+            Basis::Given => "the nearest that the board makes to the one given",
+            _ => "inside the panel's limits (--pwm changes it)",
+        };
+        write!(f, "{:.0} Hz, {basis}", self.hz)
+    }
+}
+
+impl Plan {
+    /// The frequency of the PWM that dims the backlight.
+    ///
+    /// # Panics
+    /// If the panel's PWM limits were changed after planning, to ones that the board cannot meet.
+    pub fn pwm(&self) -> Pwm {
+        let clock_hz = self.board.osc_hz();
+        let dimming = Dimming::new(&self.panel.backlight, clock_hz).expect("the plan fits");
+        // A lamp's inverter is no part of the panel, so the datasheet has no limits for it.
+        let has_limits = self.panel.backlight.pwm_hz != Range::default();
+        Pwm {
+            hz: clock_hz / SLOTS / f64::from(dimming.slot_cycles),
+            basis: if has_limits {
+                self.knowledge.pwm_basis()
+            } else {
+                Basis::Guessed
+            },
+        }
+    }
+}
+
+/// Narrows the limits of `backlight` to the frequency nearest `hz` that they and the clock allow.
+/// The gateware then makes that frequency, and the virtual panel holds it to it.
+pub(super) fn aim(backlight: &mut Backlight, hz: f64, clock_hz: f64) -> Result<(), DoesNotFit> {
+    let slots_hz = clock_hz / SLOTS;
+    let cycles = [(slots_hz / hz).floor(), (slots_hz / hz).ceil()];
+    let nearest = (cycles.into_iter())
+        .filter(|&cycles| cycles >= MIN_SLOT_CYCLES)
+        .map(|cycles| slots_hz / cycles)
+        .filter(|&made| backlight.pwm_hz.contains(made))
+        .min_by(|a, b| (a - hz).abs().total_cmp(&(b - hz).abs()));
+    let made = nearest.ok_or_else(|| DoesNotFit {
+        reason: format!(
+            "the PWM is to run at {hz} Hz, and the board makes only {slots_hz} Hz divided by a whole number, {MIN_SLOT_CYCLES} or more; give another --pwm"
+        ),
+    })?;
+    backlight.pwm_hz = Range::between(made * (1.0 - TOLERANCE), made * (1.0 + TOLERANCE));
+    Ok(())
+}
 
 /// A PWM inside a panel's limits. Its period is 100 slots.
 #[derive(Clone, Debug, PartialEq, Eq)]

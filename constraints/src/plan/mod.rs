@@ -15,7 +15,7 @@ mod timing;
 mod wiring;
 
 pub use constraints::{Clock, ConstraintFile};
-pub use dimming::Dimming;
+pub use dimming::{Dimming, Pwm};
 pub use edp_line::EdpLine;
 pub use electrical::Network;
 pub use input::{Following, Input};
@@ -24,7 +24,7 @@ pub use wiring::{Circuit, Header, Item, Need, Part, Rail, Source, Stage, Wire, W
 
 use crate::board::file::Level;
 use crate::{Board, Family, Output, Pin, Pll, Target, pins};
-use panelsmith_panel::{Link, Mode, Panel};
+use panelsmith_panel::{Description, Knowledge, Link, Mode, Panel};
 
 /// How one board drives one panel.
 #[derive(Clone, Debug)]
@@ -32,6 +32,8 @@ use panelsmith_panel::{Link, Mode, Panel};
 pub struct Plan {
     /// The panel. Its first mode has the blanking that is driven, and the clock that was asked for.
     pub panel: Panel,
+    /// What is known, guessed and doubted about the panel.
+    pub knowledge: Knowledge,
     /// The board, after any rework that the panel needs.
     pub board: Board,
     /// What the gateware is elaborated from.
@@ -72,6 +74,19 @@ impl Plan {
         Plan::solve(panel, board).map_err(|reason| DoesNotFit { reason })
     }
 
+    /// This plan for `description.panel`, with the rest of what is known about that panel.
+    ///
+    /// A bare [`Panel`] does not hold all of it, such as the PWM frequency that the user gave.
+    pub fn knowing(mut self, description: &Description) -> Result<Plan, DoesNotFit> {
+        self.knowledge = description.knowledge().clone();
+        check_whole(&self.knowledge).map_err(|reason| DoesNotFit { reason })?;
+        self.panel.backlight = description.panel.backlight.clone();
+        if let Some(hz) = self.knowledge.pwm_hz() {
+            dimming::aim(&mut self.panel.backlight, hz, self.board.osc_hz())?;
+        }
+        Ok(self)
+    }
+
     /// Whether the design's top module has a port of this name.
     pub fn has_port(&self, name: &str) -> bool {
         self.ports().any(|(port, ..)| port == name)
@@ -102,6 +117,8 @@ impl Plan {
     }
 
     fn solve(panel: &Panel, board: &Board) -> Result<Plan, String> {
+        let description = Description::from(panel.clone());
+        check_whole(description.knowledge())?;
         let mut warnings = Vec::new();
         let board = match panel.link {
             Link::Lvds { .. } => lvds::prepare(panel.link, board, &mut warnings)?,
@@ -119,6 +136,7 @@ impl Plan {
         panel.modes[0] = clocking.mode;
         let mut plan = Plan {
             panel,
+            knowledge: description.knowledge().clone(),
             target: clocking.target(&board),
             board,
             input: None,
@@ -128,8 +146,15 @@ impl Plan {
         };
         plan.warnings.extend(electrical::warnings(&plan));
         plan.warnings.extend(plan.panel.warnings());
-        Ok(plan)
+        plan.knowing(&description).map_err(|misfit| misfit.reason)
     }
+}
+
+fn check_whole(knowledge: &Knowledge) -> Result<(), String> {
+    if knowledge.is_split {
+        return Err("it is a split-link (MSO) panel, which takes its picture as several strips, each on lanes of its own. Its timing is that of one strip, and panelsmith sends only whole pictures".to_owned());
+    }
+    Ok(())
 }
 
 impl Clocking {

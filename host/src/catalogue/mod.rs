@@ -47,6 +47,8 @@ pub struct Entry<'a> {
     /// What else a search finds it by: product code, size in pixels, Dell's shortened model number.
     also: &'a str,
     hex: &'a str,
+    /// How many of the collection's files have this EDID.
+    pub reports: usize,
 }
 
 impl Catalogue {
@@ -73,12 +75,15 @@ impl Catalogue {
         let entries = self.0.split_terminator('\n').map(|line| {
             let (key, rest) = line.split_once('\t')?;
             let (name, rest) = rest.split_once('\t')?;
-            let (also, hex) = rest.split_once('\t')?;
+            let (also, rest) = rest.split_once('\t')?;
+            // The first indexes did not count.
+            let (hex, reports) = rest.split_once('\t').unwrap_or((rest, "1"));
             Some(Entry {
                 key,
                 name,
                 also,
                 hex,
+                reports: reports.parse().ok()?,
             })
         });
         entries.collect::<Option<_>>().ok_or_else(damaged)
@@ -87,7 +92,7 @@ impl Catalogue {
 
 impl Entry<'_> {
     /// The line for `edid`, if it is a laptop panel's, with a name and a timing.
-    fn line(edid: &Edid) -> Option<String> {
+    fn line(edid: &Edid, reports: usize) -> Option<String> {
         let timing = edid.timings.first().filter(|_| edid.is_laptop_panel())?;
         let (name, short) = edid
             .dell_part()
@@ -100,7 +105,7 @@ impl Entry<'_> {
             line.push(digit(byte >> 4));
             line.push(digit(byte & 15));
         }
-        line.push(b'\n');
+        line.extend(format!("\t{reports}\n").bytes());
         String::from_utf8(line).ok()
     }
 

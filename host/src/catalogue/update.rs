@@ -138,7 +138,8 @@ fn read_all(paths: &[PathBuf]) -> anyhow::Result<(Vec<String>, usize)> {
                 // Units of one model differ in serial number, date and checksum.
                 let bytes = &edid.bytes;
                 let model = [&bytes[..0x0C], &bytes[0x12..0x7F], &bytes[0x80..]].concat();
-                let kept = oldest.entry(model).or_insert_with(|| edid.clone());
+                let (kept, reports) = oldest.entry(model).or_insert_with(|| (edid.clone(), 0));
+                *reports += 1;
                 if (edid.year, &edid.bytes) < (kept.year, &kept.bytes) {
                     *kept = edid;
                 }
@@ -149,7 +150,8 @@ fn read_all(paths: &[PathBuf]) -> anyhow::Result<(Vec<String>, usize)> {
             eprintln!("  {done} of {}", paths.len());
         }
     }
-    let mut lines: Vec<String> = oldest.values().filter_map(Entry::line).collect();
+    let line = |(edid, reports): &(_, usize)| Entry::line(edid, *reports);
+    let mut lines: Vec<String> = oldest.values().filter_map(line).collect();
     lines.sort_unstable();
     Ok((lines, unreadable))
 }

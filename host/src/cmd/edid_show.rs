@@ -4,7 +4,7 @@ use crate::exit::{Outcome, Verdict};
 use crate::options::panel::{EdidOptions, Read};
 use anyhow::anyhow;
 use panelsmith_panel::text::source_name;
-use panelsmith_panel::{Basis, Edid, Overrides, Panel};
+use panelsmith_panel::{Basis, Description, Edid, Given};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 
@@ -121,9 +121,9 @@ fn print(title: &str, (edid, output): &Read) {
             ),
         );
     }
-    if let Ok(panel) = Panel::from_edid_on(edid, *output, &Overrides::default()) {
+    if let Ok(panel) = Description::from_edid(edid, *output, &Given::default()) {
         let guessed = panel.notes.iter().any(|note| note.basis == Basis::Guessed);
-        let basis = if !panel.doubts().is_empty() {
+        let basis = if !panel.knowledge().doubts().is_empty() {
             "inferred, with doubts; `plan` says how to settle them".into()
         } else if guessed {
             "inferred; `plan` says how".into()

@@ -63,14 +63,14 @@ pub fn run(args: Args, json: bool) -> Outcome {
             .overrides
             .resolve(&args.target.given.panel)?;
         let plan = probe_plan(&args.target.given.board, panel.link.kind())?;
-        (panel, plan)
+        (panel.panel, plan)
     } else {
         let (plan, panel) = args.target.plan_and_panel()?;
         output::warn(&plan);
         (panel, plan)
     };
     if let Some(other) = &args.attach {
-        panel.edid = PanelOverrides::default().resolve(other)?.edid;
+        panel.edid = PanelOverrides::default().resolve(other)?.panel.edid;
     }
     let sent = args.send.picture(&plan)?;
     Terminal::check(&args.pty)?;

@@ -62,7 +62,7 @@ fn search(word: &str, json: bool) -> anyhow::Result<()> {
             let mut entry = summary(&listed.panel);
             entry["built_in"] = listed.edid.is_none().into();
             entry["edid_index"] = listed.index.into();
-            entry["doubts"] = json!(listed.panel.doubts());
+            entry["doubts"] = json!(listed.panel.knowledge().doubts());
             entry
         };
         println!("{}", Value::from_iter(found.iter().map(entry)));

@@ -2,7 +2,7 @@ use crate::exit::{Outcome, Verdict};
 use crate::options::board::{PanelOnBoard, misfit_text, plan_or_offers};
 use panelsmith_constraints::{Board, Input, Margin, Output, Plan};
 use panelsmith_panel::text::printable;
-use panelsmith_panel::{Basis, Link, Mode, Panel};
+use panelsmith_panel::{Basis, Knowledge, Link, Mode, Panel};
 use serde_json::{Value, json};
 
 const EXAMPLES: &str = "\
@@ -41,7 +41,14 @@ pub fn run(Args { subject: args }: Args, json: bool) -> Outcome {
         let verdict = json!({ "fits": false, "reason": misfit.reason, "offers": offers });
         println!(
             "{}",
-            with_panel(verdict, &panel, &board, &panel.modes[0], &warnings)
+            with_panel(
+                verdict,
+                &panel,
+                panel.knowledge(),
+                &board,
+                &panel.modes[0],
+                &warnings
+            )
         );
     } else {
         println!("{}\n", misfit_text(&panel, &board, &misfit, &offers));
@@ -69,10 +76,12 @@ fn plan_json(plan: &Plan) -> Value {
         "margins": plan.margins(),
         "network": plan.network(),
         "input": plan.input,
+        "pwm": plan.pwm(),
     });
     with_panel(
         verdict,
         &plan.panel,
+        &plan.knowledge,
         &plan.board,
         &target.mode,
         &plan.warnings,
@@ -83,6 +92,7 @@ fn plan_json(plan: &Plan) -> Value {
 fn with_panel(
     mut verdict: Value,
     panel: &Panel,
+    knowledge: &Knowledge,
     board: &Board,
     mode: &Mode,
     warnings: &[String],
@@ -102,7 +112,8 @@ fn with_panel(
     verdict["link"] = link;
     verdict["mode"] = json!(mode);
     verdict["notes"] = json!(panel.notes);
-    verdict["doubts"] = json!(panel.doubts());
+    verdict["doubts"] = json!(knowledge.doubts());
+    verdict["backlight"] = json!({ "kind": knowledge.light, "basis": knowledge.light_basis });
     verdict["warnings"] = repairs
         .map(|note| &note.text)
         .chain(warnings)
@@ -141,6 +152,8 @@ fn print_plan(plan: &Plan) {
         Output::Oddr71 => println!("output    ODDR71B"),
         Output::Serdes { mvid } => println!("output    SERDES, Mvid {mvid} of 32768"),
     }
+    println!("backlight {}", plan.knowledge.light);
+    println!("PWM       {}", plan.pwm());
     plan.input.iter().for_each(print_input);
     println!(
         "\n{:14}{:18}{:20}{:10}set by",

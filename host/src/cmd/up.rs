@@ -19,7 +19,7 @@ use panelsmith::client::PortError;
 use panelsmith_constraints::Plan;
 use panelsmith_hdl::Options;
 use panelsmith_panel::text::{printable, source_name};
-use panelsmith_panel::{Basis, LinkKind, Mode, Overrides, Panel};
+use panelsmith_panel::{Basis, Description, LinkKind, Mode, Overrides, Panel};
 use std::time::{Duration, Instant};
 
 /// The loader may take the USB bridge from its serial driver, and the port then comes back.
@@ -86,7 +86,7 @@ fn plan(args: &Args) -> anyhow::Result<Plan> {
         return any_edp::plan_alone(&args.board, &args.overrides);
     }
     let (given, input) = (args.overrides.given(), args.input.port()?);
-    let panel = match (&args.panel, given.link) {
+    let panel = match (&args.panel, args.overrides.kind()) {
         (Some(name), _) => args.overrides.resolve(name)?,
         (None, Some(kind)) => identify(args, kind)?,
         (None, None) => bail!(
@@ -112,7 +112,7 @@ pub fn probe_plan(board: &BoardArg, kind: LinkKind) -> anyhow::Result<Plan> {
 }
 
 /// Loads a probe bitstream, and makes a panel of what it reads.
-fn identify(args: &Args, kind: LinkKind) -> anyhow::Result<Panel> {
+fn identify(args: &Args, kind: LinkKind) -> anyhow::Result<Description> {
     let plan = probe_plan(&args.board, kind)?;
     let loader = Loader::find(&plan.board)?;
     let folder = build::folder(&plan, &args.flow);

@@ -5,8 +5,10 @@ use super::dpcd;
 use super::panel::PanelOverrides;
 use crate::exit::WithStatus;
 use anyhow::{Context, ensure};
-use panelsmith_constraints::Plan;
-use panelsmith_panel::{Basis, EdpRate, Link, LinkKind, Note, Overrides, Panel, text};
+use panelsmith_constraints::{Board, Plan};
+use panelsmith_panel::{
+    Description, EdpRate, Given, Light, Link, LinkKind, Overrides, Panel, text,
+};
 use panelsmith_testbench::VirtualPanel;
 
 pub const HELP: &str = "One design for every eDP panel: it reads the panel at power-up, and chooses lanes, depth and mode";
@@ -44,9 +46,7 @@ impl DesignTarget {
         if !self.any_edp {
             return Ok(plan);
         }
-        let panel = stand_in(&plan, &self.given.overrides)?;
-        let mut wired = Plan::new(&panel, &plan.board).or_failed()?;
-        wired.any_edp = true;
+        let mut wired = to_wire(&plan.board, &self.given.overrides.given())?;
         wired.warnings.push(
             "wire 1, 2 or 4 lanes, from lane 0 up: as many as the panel has; the design uses those that train"
                 .to_owned(),
@@ -70,10 +70,10 @@ impl DesignTarget {
             !panel.is_empty(),
             "a simulation needs a panel to attach to the design; name a PANEL as well as --any-edp"
         );
-        let (plan, mut panel) = (plan(board, overrides)?, overrides.resolve(panel)?);
+        let (plan, described) = (plan(board, overrides)?, overrides.resolve(panel)?);
         // A rate that was guessed from an EDID is only the least that the panel needs.
-        let guessed = |note: &Note| note.basis == Basis::Guessed && note.text.contains("--rate");
-        let rate_is_guessed = panel.notes.iter().any(guessed);
+        let rate_is_guessed = described.knowledge().rate_is_guessed;
+        let mut panel = described.panel;
         match &mut panel.link {
             Link::Edp { rate, .. } if rate_is_guessed => *rate = EdpRate::Hbr,
             Link::Edp { .. } => {}
@@ -100,48 +100,53 @@ impl DesignTarget {
 /// With no panel to describe, only the options of the design itself make sense.
 pub fn plan_alone(board: &BoardArg, overrides: &PanelOverrides) -> anyhow::Result<Plan> {
     let given = overrides.given();
-    let of_the_design = Overrides {
-        link: given.link.filter(|&kind| kind == LinkKind::Edp),
-        rate: given.rate,
-        assr: given.assr,
-        ..Overrides::default()
+    let allowed = Overrides {
+        link: given.overrides.link.filter(|&kind| kind == LinkKind::Edp),
+        ..of_the_design(&given).overrides
     };
-    let plan = plan(board, overrides)?;
     ensure!(
-        given == of_the_design
-            && overrides.dpcd.is_none()
-            && stand_in(&plan, overrides)?.backlight == plan.panel.backlight,
-        "--any-edp takes lanes, depth and mode from the attached panel; of the panel overrides, give only --rate, --assr and --connector"
+        given.overrides == allowed && given.dpcd.is_none() && given.light != Some(Light::Ccfl),
+        "--any-edp takes lanes, depth and mode from the attached panel; of the panel overrides, give only --rate, --assr, --pwm, --connector and a --backlight other than ccfl"
     );
+    let plan = plan(board, overrides)?;
+    to_wire(&plan.board, &given)?;
     Ok(plan)
 }
 
-/// The plan's panel with the user's connector, and as many lanes as that has.
-fn stand_in(plan: &Plan, overrides: &PanelOverrides) -> anyhow::Result<Panel> {
-    let mut panel = plan.panel.clone();
-    loop {
-        match (overrides.finish(panel.clone()), &mut panel.link) {
-            (
-                Err(_),
-                Link::Edp {
-                    lanes: lanes @ 2.., ..
-                },
-            ) => *lanes /= 2,
-            (finished, _) => return finished,
+/// The plan with the user's connector, and as many lanes as that has.
+fn to_wire(board: &Board, given: &Given) -> anyhow::Result<Plan> {
+    let mut stand_in = of_the_design(given);
+    stand_in.pinout = given.pinout;
+    let mut panel = Plan::any_edp_panel(board, &stand_in);
+    for lanes in [2, 1] {
+        if panel.is_err() {
+            stand_in.overrides.width = Some(lanes);
+            panel = Plan::any_edp_panel(board, &stand_in);
         }
     }
+    plan_for(&panel?, board)
 }
 
-/// Nothing that a panel says of itself has a part in it, so neither has `--dpcd`.
 fn plan(board: &BoardArg, overrides: &PanelOverrides) -> anyhow::Result<Plan> {
-    let mut typed = overrides.clone();
-    typed.dpcd = None;
-    let (board, given) = (board.resolve()?, typed.given());
-    Plan::any_edp(
+    let board = board.resolve()?;
+    plan_for(
+        &Plan::any_edp_panel(&board, &of_the_design(&overrides.given()))?,
         &board,
-        given.rate.unwrap_or(EdpRate::Hbr),
-        given.assr == Some(true),
     )
-    .with_context(|| format!("--any-edp does not fit {}", board.name))
-    .or_failed()
+}
+
+/// Nothing that a panel says of itself has a part in the design, so neither has `--dpcd`.
+fn of_the_design(given: &Given) -> Given {
+    let mut kept = Given::default();
+    (kept.overrides.rate, kept.overrides.assr) = (given.overrides.rate, given.overrides.assr);
+    (kept.light, kept.pwm_hz) = (given.light, given.pwm_hz);
+    kept
+}
+
+fn plan_for(stand_in: &Description, board: &Board) -> anyhow::Result<Plan> {
+    let plan = Plan::new(stand_in, board).and_then(|plan| plan.knowing(stand_in));
+    let context = || format!("--any-edp does not fit {}", board.name);
+    let mut plan = plan.with_context(context).or_failed()?;
+    plan.any_edp = true;
+    Ok(plan)
 }

@@ -4,7 +4,7 @@ use super::input::InputArgs;
 use super::panel::PanelOverrides;
 use crate::exit::WithStatus;
 use panelsmith_constraints::{Board, DoesNotFit, InputPort, Offer, Plan};
-use panelsmith_panel::{Overrides, Panel, text};
+use panelsmith_panel::{Description, Given, Panel, text};
 use std::path::{Path, PathBuf};
 
 const MAX_FILE_BYTES: usize = 256 << 10;
@@ -53,8 +53,8 @@ impl BoardArg {
     /// The plan for `panel`, or an error with status 1 that offers what would fit.
     pub fn plan(
         &self,
-        panel: &Panel,
-        given: &Overrides,
+        panel: &Description,
+        given: &Given,
         input: Option<InputPort>,
     ) -> anyhow::Result<Plan> {
         let board = self.resolve()?;
@@ -69,18 +69,20 @@ impl BoardArg {
 
 /// The plan of a display, or with `input` of a monitor; or else why not, and what would fit.
 pub fn plan_or_offers(
-    panel: &Panel,
+    panel: &Description,
     board: &Board,
-    given: &Overrides,
+    given: &Given,
     input: Option<InputPort>,
 ) -> Result<Plan, (DoesNotFit, Vec<Offer>)> {
-    match input {
+    let given = &given.overrides;
+    let plan = match input {
         None => {
             Plan::new(panel, board).map_err(|misfit| (misfit, Offer::find(panel, board, given)))
         }
         Some(port) => Plan::monitor(panel, board, port)
             .map_err(|misfit| (misfit, Offer::for_monitor(panel, board, given, port))),
-    }
+    };
+    plan?.knowing(panel).map_err(|misfit| (misfit, Vec::new()))
 }
 
 /// A built-in board, or else a board file.

@@ -1,13 +1,12 @@
 //! Turning the PANEL argument and its overrides into a panel.
 
 use super::panel_name::{self, Listed};
-use crate::catalogue::CREDIT;
 use anyhow::{Context, bail, ensure};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use panelsmith_panel::text::{decode, printable, read_limited, source_name};
+use panelsmith_panel::text::{decode, read_limited, source_name};
 use panelsmith_panel::{
-    BacklightKind, Basis, Dpcd, Edid, EdidError, EdpRate, Found, LinkKind, LvdsMapping, Note,
-    Overrides, Panel, PastedTiming, Pinout,
+    Description, Dpcd, Edid, EdidError, EdpRate, Found, Given, Light, LinkKind, LvdsMapping,
+    Overrides, PastedTiming, Pinout,
 };
 use std::path::Path;
 
@@ -43,9 +42,12 @@ pub struct PanelOverrides {
     /// Scramble eDP with the alternate seed
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true", help_heading = HEADING)]
     assr: Option<bool>,
-    /// The kind of backlight: LEDs with a driver in the panel, or a lamp with an inverter
+    /// The kind of backlight: LEDs with a driver in the panel, bare LED strings, a lamp with an inverter, or an OLED
     #[arg(long, value_name = "KIND", value_parser = backlight(), ignore_case = true, help_heading = HEADING)]
-    backlight: Option<BacklightKind>,
+    backlight: Option<Light>,
+    /// The frequency of the PWM that dims the backlight
+    #[arg(long, value_name = "HZ", help_heading = HEADING)]
+    pwm: Option<f64>,
     /// A usual pinout, for a panel that has none: lvds-30, lvds-40, edp-30, edp-40 or edp-40-touch
     #[arg(long, value_name = "NAME", value_parser = super::connector::parse, help_heading = HEADING)]
     connector: Option<&'static Pinout>,
@@ -74,44 +76,47 @@ pub struct EdidOptions {
     ignore_checksum: bool,
 }
 
-/// One of two values, each with a name and other spellings.
-fn either<T: Copy + Send + Sync + 'static>(
-    choices: [(T, &'static str, &'static [&'static str]); 2],
+/// One of a few values, each with a name and other spellings.
+fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
+    choices: [(T, &'static str, &'static [&'static str]); N],
 ) -> impl TypedValueParser<Value = T> {
     let names = choices.map(|(_, name, aliases)| PossibleValue::new(name).aliases(aliases));
-    PossibleValuesParser::new(names.clone())
-        .map(move |typed| choices[usize::from(names[1].matches(&typed, true))].0)
+    PossibleValuesParser::new(names.clone()).map(move |typed| {
+        let index = names.iter().position(|name| name.matches(&typed, true));
+        choices[index.expect("clap has checked the name")].0
+    })
 }
 
 fn link_kind() -> impl TypedValueParser<Value = LinkKind> {
-    either([(LinkKind::Lvds, "lvds", &[]), (LinkKind::Edp, "edp", &[])])
+    one_of([(LinkKind::Lvds, "lvds", &[]), (LinkKind::Edp, "edp", &[])])
 }
 
 fn edp_rate() -> impl TypedValueParser<Value = EdpRate> {
-    either([
+    one_of([
         (EdpRate::Rbr, "rbr", &["1.62"]),
         (EdpRate::Hbr, "hbr", &["2.7", "2.70"]),
     ])
 }
 
 fn mapping() -> impl TypedValueParser<Value = LvdsMapping> {
-    either([
+    one_of([
         (LvdsMapping::Vesa, "vesa", &["spwg"]),
         (LvdsMapping::Jeida, "jeida", &[]),
     ])
 }
 
-fn backlight() -> impl TypedValueParser<Value = BacklightKind> {
-    either([
-        (BacklightKind::Led, "led", &[]),
-        (BacklightKind::Ccfl, "ccfl", &[]),
+fn backlight() -> impl TypedValueParser<Value = Light> {
+    one_of([
+        (Light::LedDriver, "led", &[]),
+        (Light::LedStrings, "led-strings", &[]),
+        (Light::Ccfl, "ccfl", &[]),
+        (Light::Oled, "oled", &[]),
     ])
 }
 
 impl PanelOverrides {
-    /// The overrides that were given; `.link` is the kind of link.
-    pub fn given(&self) -> Overrides {
-        let given = Overrides {
+    pub fn given(&self) -> Given {
+        let mut given = Given::from(Overrides {
             link: self.link,
             width: self.width,
             bpp: self.bpp,
@@ -121,10 +126,15 @@ impl PanelOverrides {
             mode: self.mode,
             refresh_hz: self.refresh,
             reduced_blanking: self.reduced_blanking,
-        };
-        self.dpcd
-            .as_ref()
-            .map_or(given, |dpcd| dpcd.complete(given))
+        });
+        (given.light, given.pwm_hz) = (self.backlight, self.pwm);
+        (given.dpcd, given.pinout) = (self.dpcd.clone(), self.connector);
+        given
+    }
+
+    /// The kind of link that the options state or imply.
+    pub fn kind(&self) -> Option<LinkKind> {
+        self.link.or(self.dpcd.as_ref().map(|_| LinkKind::Edp))
     }
 
     /// These overrides, with what an eDP panel offers where the user said nothing.
@@ -136,32 +146,18 @@ impl PanelOverrides {
         }
     }
 
-    /// The panel for a name, a profile, a file with an EDID or a timing, or `-` for standard input.
-    pub fn resolve(&self, panel: &str) -> anyhow::Result<Panel> {
-        self.finish(self.find(panel)?)
-    }
-
     /// The panel for an EDID, such as one read from a board.
-    #[expect(clippy::wrong_self_convention, reason = "it mirrors Panel::from_edid")]
-    pub fn from_edid(&self, bytes: &[u8]) -> anyhow::Result<Panel> {
+    #[expect(
+        clippy::wrong_self_convention,
+        reason = "it mirrors Description::from_edid"
+    )]
+    pub fn from_edid(&self, bytes: &[u8]) -> anyhow::Result<Description> {
         let (edid, _) = self.edid.choose(&Edid::find(bytes)?)?;
-        self.finish(Panel::from_edid(&edid, &self.given())?)
+        Ok(Description::from_edid(&edid, None, &self.given())?)
     }
 
-    /// Applies the options that [`Self::given`] has no room for.
-    pub fn finish(&self, panel: Panel) -> anyhow::Result<Panel> {
-        let mut panel = self
-            .backlight
-            .into_iter()
-            .fold(panel, Panel::with_backlight);
-        self.dpcd.iter().for_each(|dpcd| dpcd.annotate(&mut panel));
-        Ok(self
-            .connector
-            .into_iter()
-            .try_fold(panel, Panel::with_pinout)?)
-    }
-
-    fn find(&self, panel: &str) -> anyhow::Result<Panel> {
+    /// The panel for a name, a profile, a file with an EDID or a timing, or `-` for standard input.
+    pub fn resolve(&self, panel: &str) -> anyhow::Result<Description> {
         let path = Path::new(panel);
         if panel.contains(char::is_whitespace) && !path.exists() {
             let timings = PastedTiming::find(panel)?;
@@ -170,62 +166,32 @@ impl PanelOverrides {
             }
         }
         match self.edid.named(panel)? {
-            Some(listed) => self.of_listed(listed),
+            Some(listed) => Ok(listed.describe(&self.given())?),
             None => self.of_file(path),
         }
     }
 
-    /// A profile's kind of link is no guess, so a DPCD alone does not change it.
-    fn overridden(&self, profile: Panel) -> anyhow::Result<Panel> {
-        ensure!(
-            self.dpcd.is_none() || self.link.is_some() || profile.link.kind() == LinkKind::Edp,
-            "{} is an LVDS panel, and only an eDP panel has a DPCD; leave out --dpcd, or check the panel's name",
-            printable(&profile.name)
-        );
-        Ok(profile.with_overrides(&self.given())?)
-    }
-
-    fn of_listed(&self, listed: Listed) -> anyhow::Result<Panel> {
-        let Some(edid) = listed.edid else {
-            return self.overridden(listed.panel);
-        };
-        let mut panel = Panel::from_edid(&edid, &self.given())?;
-        // The EDID of a built-in panel has brought that panel's name.
-        if panel.name == edid.id() {
-            panel.name = listed.panel.name;
-        }
-        let (id, year) = (edid.id(), edid.year);
-        let text = format!("the catalogue's EDID for this name, {id} of {year}. {CREDIT}");
-        panel.notes.insert(
-            0,
-            Note {
-                basis: Basis::Read,
-                text,
-            },
-        );
-        Ok(panel)
-    }
-
-    fn of_file(&self, path: &Path) -> anyhow::Result<Panel> {
+    fn of_file(&self, path: &Path) -> anyhow::Result<Description> {
         let bytes = read_limited(path, INPUT_LIMIT)?;
         let text = decode(&bytes);
         if is_profile(path, &text) {
-            let profile = Panel::from_profile(&text).map_err(|error| error.in_file(path))?;
-            return self.overridden(profile);
+            self.edid.refuse_index("a profile")?;
+            let profile = Description::from_profile(&text).map_err(|error| error.in_file(path))?;
+            return Ok(profile.with(&self.given())?);
         }
         let panel = || match Edid::find(&bytes) {
             Err(EdidError::NotFound) => self.of_timings(&PastedTiming::find(&text)?),
             all => {
                 let (edid, output) = self.edid.choose(&all?)?;
                 let output = output.or(LinkKind::of_output_path(path));
-                Ok(Panel::from_edid_on(&edid, output, &self.given())?)
+                Ok(Description::from_edid(&edid, output, &self.given())?)
             }
         };
         panel().with_context(|| source_name(path))
     }
 
     /// Several timings may be several panels', so `--mode` chooses before the link is inferred.
-    fn of_timings(&self, all: &[PastedTiming]) -> anyhow::Result<Panel> {
+    fn of_timings(&self, all: &[PastedTiming]) -> anyhow::Result<Description> {
         let preferred: Vec<_> = all.iter().filter(|timing| timing.preferred).collect();
         let chosen = match (self.mode, all, &preferred[..]) {
             (_, [], _) => bail!(
@@ -248,15 +214,23 @@ impl PanelOverrides {
                 all.len()
             );
         };
-        let given = Overrides {
-            mode: None,
-            ..self.given()
-        };
-        Ok(Panel::from_pasted(timing, &given)?)
+        self.edid.refuse_index("a timing")?;
+        let mut given = self.given();
+        given.overrides.mode = None;
+        Ok(Description::from_pasted(timing, &given)?)
     }
 }
 
 impl EdidOptions {
+    /// Refuses `--edid-index` for a `source` that is no list of EDIDs.
+    fn refuse_index(&self, source: &str) -> anyhow::Result<()> {
+        ensure!(
+            self.edid_index.is_none_or(|index| index == 1),
+            "--edid-index chooses among EDIDs, and this is {source}; leave it out, or use --mode to choose a timing"
+        );
+        Ok(())
+    }
+
     /// The panel that `argument` names, or `None` if it is meant as a file.
     pub fn named(&self, argument: &str) -> anyhow::Result<Option<Listed>> {
         panel_name::look_up(argument, self.edid_index)

@@ -2,10 +2,13 @@
 //!
 //! Only a whole name gives a panel. Anything less gives a list, for the user to choose from.
 
-use crate::catalogue::{Catalogue, Entry, HOW_TO_GET};
+use crate::catalogue::{CREDIT, Catalogue, Entry, HOW_TO_GET};
 use anyhow::bail;
 use panelsmith_panel::text::printable;
-use panelsmith_panel::{Edid, Overrides, Panel, model_key, nearest_names};
+use panelsmith_panel::{
+    Basis, Description, Edid, Given, Note, Panel, PanelError, model_key, nearest_names,
+};
+use std::cmp::Reverse;
 use std::path::Path;
 
 /// Names that share fewer characters at the start do not even share maker, size and resolution.
@@ -17,20 +20,79 @@ const MOST_ROWS: usize = 40;
 /// A panel that a search found.
 pub struct Listed {
     /// As it is planned without overrides.
-    pub panel: Panel,
+    pub panel: Description,
     /// Its EDID, if it is from the catalogue.
     pub edid: Option<Edid>,
     /// Its `--edid-index`, if the name has several links or timings.
     pub index: Option<usize>,
+    /// The other EDIDs that the user's panel may have. Their doubts apply too.
+    alternatives: Vec<Edid>,
+    /// How many of the collection's files have this link and timing.
+    reports: usize,
+    /// Why this one was taken, if there was a choice.
+    choice: Option<String>,
 }
 
 impl Listed {
-    fn builtin(panel: Panel) -> Listed {
+    fn new(panel: Description, edid: Option<Edid>, reports: usize) -> Listed {
         Listed {
             panel,
-            edid: None,
+            edid,
             index: None,
+            alternatives: Vec::new(),
+            reports,
+            choice: None,
         }
+    }
+
+    fn builtin(panel: Description) -> Listed {
+        Listed::new(panel, None, 0)
+    }
+
+    /// The panel, with what the user states about it.
+    pub fn describe(&self, given: &Given) -> Result<Description, PanelError> {
+        let Some(edid) = &self.edid else {
+            return self.panel.clone().with(given);
+        };
+        let mut described = Description::from_edid(edid, None, given)?;
+        // Another EDID may not list the chosen mode, and its doubts count all the same.
+        let mut of_the_link = Given::from(given.overrides);
+        of_the_link.overrides.mode = None;
+        (of_the_link.light, of_the_link.dpcd) = (given.light, given.dpcd.clone());
+        for other in &self.alternatives {
+            described =
+                described.with_doubts_of(&Description::from_edid(other, None, &of_the_link)?);
+        }
+        let (id, year, panel) = (edid.id(), edid.year, &mut described.panel);
+        // The EDID of a built-in panel has brought that panel's name.
+        if panel.name == id {
+            panel.name = self.panel.name.clone();
+        }
+        let note = |basis, text| Note { basis, text };
+        let origin = format!("the catalogue's EDID for this name, {id} of {year}. {CREDIT}");
+        panel.notes.insert(0, note(Basis::Read, origin));
+        let choice = self.choice.clone().map(|text| note(Basis::Guessed, text));
+        panel.notes.splice(1..1, choice);
+        Ok(described)
+    }
+
+    /// Keeps `other` only for its doubts.
+    fn absorb(&mut self, other: Listed) {
+        self.panel = self.panel.clone().with_doubts_of(&other.panel);
+        self.alternatives
+            .extend(other.edid.into_iter().chain(other.alternatives));
+    }
+
+    /// What the wiring and the picture depend on.
+    fn essentials(&self) -> impl PartialEq {
+        let (link, mode) = (self.panel.link, self.panel.modes[0]);
+        (
+            link.kind(),
+            link.width(),
+            link.bpp(),
+            mode.hactive,
+            mode.vactive,
+        )
     }
 }
 
@@ -40,19 +102,24 @@ pub fn look_up(typed: &str, index: Option<usize>) -> anyhow::Result<Option<Liste
     let path = Path::new(typed);
     let is_file = typed == "-" || path.exists() && !path.is_dir();
     let is_spelt_as_listed =
-        |panel: &Panel| panel.name.eq_ignore_ascii_case(&typed.replace(' ', "-"));
-    match Panel::builtin(typed) {
-        Ok(panel) if !is_file || is_spelt_as_listed(&panel) => {
-            return Ok(Some(Listed::builtin(panel)));
-        }
-        _ if is_file => return Ok(None),
+        |panel: &Description| panel.name.eq_ignore_ascii_case(&typed.replace(' ', "-"));
+    let builtin = Description::builtin(typed).ok();
+    let builtin = builtin.filter(|panel| !is_file || is_spelt_as_listed(panel));
+    match (&builtin, index) {
+        (Some(_), None) => return Ok(builtin.map(Listed::builtin)),
+        (None, _) if is_file => return Ok(None),
         _ => {}
     }
     let catalogue = Catalogue::open()?;
     let names = Names::new(&catalogue)?;
-    match names.find(typed, index)? {
-        None if !path.is_dir() && !looks_like_a_path(typed) => bail!(names.refusal(typed)?),
-        found => Ok(found),
+    match (names.find(typed, index)?, builtin) {
+        (None, Some(panel)) if index == Some(1) => Ok(Some(Listed::builtin(panel))),
+        (None, Some(panel)) => bail!(
+            "{} is built in, and has one EDID; leave out --edid-index",
+            panel.name
+        ),
+        (None, None) if !path.is_dir() && !looks_like_a_path(typed) => bail!(names.refusal(typed)?),
+        (found, _) => Ok(found),
     }
 }
 
@@ -68,13 +135,13 @@ fn looks_like_a_path(typed: &str) -> bool {
 
 /// The built-in panels and the catalogue's entries, without those that a built-in name hides.
 pub struct Names<'a> {
-    builtins: Vec<Panel>,
+    builtins: &'static [Description],
     entries: Vec<Entry<'a>>,
 }
 
 impl<'a> Names<'a> {
     pub fn new(catalogue: &'a Catalogue) -> anyhow::Result<Self> {
-        let builtins = Panel::builtins();
+        let builtins = Description::builtins();
         let keys: Vec<String> = builtins
             .iter()
             .map(|panel| model_key(&panel.name))
@@ -121,6 +188,13 @@ impl<'a> Names<'a> {
             (0, _) => Ok(None),
             (_, None) if is_family() => Ok(None),
             (1, None) => Ok(found.pop()),
+            (_, None)
+                if found
+                    .iter()
+                    .all(|one| one.essentials() == found[0].essentials()) =>
+            {
+                Ok(Some(commonest(found)))
+            }
             (count, Some(index)) if (1..=count).contains(&index) => {
                 Ok(Some(found.swap_remove(index - 1)))
             }
@@ -213,33 +287,50 @@ impl<'a> Names<'a> {
 
 /// One panel for each link and mode that the EDIDs of one name give.
 fn variants(namesakes: &[Entry]) -> anyhow::Result<Vec<Listed>> {
-    let mut all: Vec<Listed> = Vec::new();
+    let mut groups: Vec<Vec<Listed>> = Vec::new();
     for entry in namesakes {
         let edid = entry.edid()?;
-        let mut panel = Panel::from_edid(&edid, &Overrides::default())?;
-        panel.name = entry.name.into();
-        let is_twin = |other: &&mut Listed| {
-            (other.panel.link, other.panel.modes[0]) == (panel.link, panel.modes[0])
+        let mut panel = Description::from_edid(&edid, None, &Given::default())?;
+        panel.panel.name = entry.name.into();
+        let is_alike = |group: &&mut Vec<Listed>| {
+            (group[0].panel.link, group[0].panel.modes[0]) == (panel.link, panel.modes[0])
         };
-        let twin = all.iter_mut().find(is_twin);
-        let listed = Listed {
-            panel,
-            edid: Some(edid),
-            index: None,
-        };
-        match twin {
-            // The user's panel may be either, so the doubts of each apply.
-            Some(twin) if twin.panel.doubts().len() < listed.panel.doubts().len() => *twin = listed,
-            Some(_) => {}
-            None => all.push(listed),
+        let group = groups.iter_mut().find(is_alike);
+        let listed = Listed::new(panel, Some(edid), entry.reports);
+        match group {
+            Some(group) => group.push(listed),
+            None => groups.push(vec![listed]),
         }
     }
-    if all.len() > 1 {
-        (1..)
-            .zip(&mut all)
-            .for_each(|(index, listed)| listed.index = Some(index));
-    }
-    Ok(all)
+    let has_several = groups.len() > 1;
+    let variant = |(index, group): (usize, Vec<Listed>)| Listed {
+        index: has_several.then_some(index),
+        reports: group.iter().map(|listed| listed.reports).sum(),
+        ..most_reported(group)
+    };
+    Ok((1..).zip(groups).map(variant).collect())
+}
+
+/// The most reported of `all`, which is not empty, with the doubts of the others.
+fn most_reported(mut all: Vec<Listed>) -> Listed {
+    all.sort_by_key(|listed| Reverse(listed.reports));
+    let mut chosen = all.remove(0);
+    all.into_iter().for_each(|other| chosen.absorb(other));
+    chosen
+}
+
+/// The variant to take where all have the same link, size and depth, with a note that says so.
+fn commonest(variants: Vec<Listed>) -> Listed {
+    let count = variants.len();
+    let total: usize = variants.iter().map(|listed| listed.reports).sum();
+    let mut chosen = most_reported(variants);
+    chosen.choice = Some(format!(
+        "the timing most often reported ({} of {total} reports). This name has {count} timings, \
+         all with the same link, size and depth; `panelsmith panels` with the name lists them, \
+         and --edid-index takes another",
+        chosen.reports
+    ));
+    chosen
 }
 
 /// A row for each panel: name, mode, link, and what else tells it from the others.
@@ -248,6 +339,7 @@ pub fn table(all: &[Listed]) -> String {
         let (panel, mode) = (&listed.panel, listed.panel.modes[0]);
         let dell = listed.edid.as_ref().and_then(Edid::dell_part);
         let doubts: Vec<_> = panel
+            .knowledge()
             .doubts()
             .iter()
             .map(|doubt| format!("{doubt:?}").to_lowercase())

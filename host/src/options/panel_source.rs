@@ -3,7 +3,7 @@
 use super::panel::PanelOverrides;
 use anyhow::bail;
 use panelsmith_panel::text::printable;
-use panelsmith_panel::{Blanking, Mode, Panel};
+use panelsmith_panel::{Blanking, Description, Mode};
 
 /// Where `profile` and `edid make` take their panel from.
 #[derive(clap::Args)]
@@ -32,26 +32,30 @@ impl PanelSource {
     }
 
     /// The panel, checked as a profile would be.
-    pub fn resolve(&self) -> anyhow::Result<Panel> {
+    pub fn resolve(&self) -> anyhow::Result<Description> {
         let mut given = self.overrides.given();
         let mode = match (&self.modeline, &self.cvt) {
             (Some(modeline), _) => Some(Mode::from_modeline(modeline)?),
-            (_, Some(request)) => Some(cvt(request, std::mem::take(&mut given.reduced_blanking))?),
+            (_, Some(request)) => Some(cvt(
+                request,
+                std::mem::take(&mut given.overrides.reduced_blanking),
+            )?),
             _ => None,
         };
         let mut panel = match mode {
             Some(mode) => {
                 let size = format!("{}x{}", mode.hactive, mode.vactive);
                 let name = self.name.as_ref().unwrap_or(&size);
-                self.overrides
-                    .finish(Panel::from_mode(name, mode, &given)?)?
+                Description::from_mode(name, mode, &given)?
             }
             None => self
                 .overrides
                 .resolve(self.panel.as_deref().unwrap_or("-"))?,
         };
-        panel.name = self.name.clone().unwrap_or(panel.name);
-        if let Err(error) = Panel::from_profile(&panel.to_profile()) {
+        if let Some(name) = &self.name {
+            panel.panel.name = name.clone();
+        }
+        if let Err(error) = Description::from_profile(&panel.to_profile()) {
             bail!("{}: {}", error.key, error.problem);
         }
         Ok(panel)

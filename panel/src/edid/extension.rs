@@ -1,4 +1,4 @@
-//! Detailed timings in CTA-861 and DisplayID extension blocks.
+//! CTA-861 and DisplayID extension blocks: their detailed timings, and what they say of the display.
 
 use super::timing::{List, Timing, back_porch};
 use super::{BLOCK, EXTENSION_COUNT, HEADER};
@@ -12,7 +12,26 @@ const TYPE_VII: u8 = 0x22;
 const CTA_EXTENDED: u8 = 7;
 pub(super) const LONG_TIMING: usize = 20;
 
-pub(super) fn read_all(bytes: &[u8], list: &mut List) {
+/// DisplayID 2's display parameters. Bits 6 to 4 of byte 27 are the technology.
+const PARAMETERS: u8 = 0x21;
+const OLED: u8 = 2;
+/// DisplayID 2's vendor block. In VESA's, bits 6 and 5 of byte 4 are the MSO mode.
+const VENDOR: u8 = 0x7E;
+const CTA_AUDIO: u8 = 1;
+const CTA_VENDOR: u8 = 3;
+const CTA_BASIC_AUDIO: u8 = 0x40;
+
+/// What the extensions say of the display.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Traits {
+    pub is_oled: bool,
+    /// The timings are those of one strip of a split-link (MSO) panel.
+    pub is_split: bool,
+    pub takes_audio_or_hdmi: bool,
+}
+
+pub(super) fn read_all(bytes: &[u8], list: &mut List) -> Traits {
+    let mut traits = Traits::default();
     let blocks = bytes.as_chunks::<BLOCK>().0;
     for (number, block) in blocks.iter().enumerate().skip(1) {
         let name = format!("extension block {number}");
@@ -24,8 +43,8 @@ pub(super) fn read_all(bytes: &[u8], list: &mut List) {
             // As edid-decode and Linux do, read on: the sum is often all that is wrong.
             list.check_sum(block, &name);
             match block[0] {
-                CTA => read_cta(block, &name, list),
-                DISPLAY_ID => read_display_id(block, &name, list),
+                CTA => read_cta(block, &name, list, &mut traits),
+                DISPLAY_ID => read_display_id(block, &name, list, &mut traits),
                 _ => {}
             }
         }
@@ -37,9 +56,11 @@ pub(super) fn read_all(bytes: &[u8], list: &mut List) {
              there may be more timings"
         ));
     }
+    traits
 }
 
-fn read_cta(block: &[u8; BLOCK], name: &str, list: &mut List) {
+fn read_cta(block: &[u8; BLOCK], name: &str, list: &mut List, traits: &mut Traits) {
+    traits.takes_audio_or_hdmi |= block[3] & CTA_BASIC_AUDIO != 0;
     let start = usize::from(block[2]);
     if start == 0 {
         return;
@@ -62,14 +83,18 @@ fn read_cta(block: &[u8; BLOCK], name: &str, list: &mut List) {
         let Some((payload, tail)) = tail.split_at_checked(usize::from(head & 31)) else {
             return list.warn(format!("{name} has a data block that runs past its end"));
         };
-        if let (CTA_EXTENDED, [TYPE_VII, _, timing @ ..]) = (head >> 5, payload) {
-            add_long_timing(timing, 1, list);
+        match (head >> 5, payload) {
+            (CTA_EXTENDED, [TYPE_VII, _, timing @ ..]) => add_long_timing(timing, 1, list),
+            (CTA_AUDIO, _) | (CTA_VENDOR, [0x03, 0x0C, 0x00, ..]) => {
+                traits.takes_audio_or_hdmi = true
+            }
+            _ => {}
         }
         rest = tail;
     }
 }
 
-fn read_display_id(block: &[u8; BLOCK], name: &str, list: &mut List) {
+fn read_display_id(block: &[u8; BLOCK], name: &str, list: &mut List, traits: &mut Traits) {
     // A four-byte header, the data blocks and a checksum, between the tag and the block's sum.
     let end = 5 + usize::from(block[2]);
     if end < BLOCK - 1 {
@@ -87,6 +112,15 @@ fn read_display_id(block: &[u8; BLOCK], name: &str, list: &mut List) {
         let Some((payload, tail)) = tail.split_at_checked(usize::from(*length)) else {
             return list.warn(format!("{name} has a data block that runs past its end"));
         };
+        match (*tag, payload) {
+            (PARAMETERS, _) => {
+                traits.is_oled = payload.get(27).is_some_and(|byte| byte >> 4 & 7 == OLED)
+            }
+            (VENDOR, [0x3A, 0x02, 0x92, _, mso, ..]) => {
+                traits.is_split = matches!(mso >> 5 & 3, 1 | 2)
+            }
+            _ => {}
+        }
         let layout = match *tag {
             TYPE_I => Some((LONG_TIMING, 10)),
             TYPE_VII => Some((LONG_TIMING + usize::from(revision >> 4 & 7), 1)),

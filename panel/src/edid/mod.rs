@@ -50,6 +50,7 @@ pub struct Edid {
     pub timings: Vec<Timing>,
     /// Faults that did not stop decoding.
     pub warnings: Vec<String>,
+    pub(crate) traits: extension::Traits,
 }
 
 /// The video input that byte 0x14 states. EDID has no code for LVDS.
@@ -171,7 +172,7 @@ impl Edid {
         for descriptor in descriptors(base) {
             list.add_descriptor(descriptor);
         }
-        extension::read_all(&edid.bytes, &mut list);
+        edid.traits = extension::read_all(&edid.bytes, &mut list);
         (edid.timings, edid.warnings) = list.finish();
         Ok(edid)
     }
@@ -194,6 +195,7 @@ impl Edid {
             size_mm: size_mm(bytes),
             timings: Vec::new(),
             warnings: Vec::new(),
+            traits: extension::Traits::default(),
         }
     }
 

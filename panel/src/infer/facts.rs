@@ -7,6 +7,8 @@ use crate::{Basis, Edid, Interface, Link, LinkKind, PastedTiming, Timing};
 pub(super) const FASTEST_LINK_KHZ: u32 = 112_000;
 pub(super) const MOST_LVDS_PIXELS: u64 = 1920 * 1200;
 const INPUT: usize = 0x14;
+/// The CIE x of red. Other makers' LCDs reach this, but Samsung's do not.
+const LEAST_OLED_RED_X: f64 = 0.67;
 
 pub(super) struct Facts {
     pub states_displayport: bool,
@@ -14,8 +16,7 @@ pub(super) struct Facts {
     /// Why an unstated depth may well not be a laptop's usual 6 bits.
     pub depth_doubt: Option<&'static str>,
     pub hint: Option<Hint>,
-    /// The model number, if its suffix tells the kind of link.
-    pub suffix: Option<(LinkKind, String)>,
+    pub model: Option<String>,
     /// The output to which a computer had the panel attached.
     pub output: Option<LinkKind>,
     /// What a pasted timing says beside its figures.
@@ -26,6 +27,10 @@ pub(super) struct Facts {
     pub is_monitor: bool,
     /// panelsmith made the EDID, and would have stated DisplayPort for eDP.
     pub is_ours: bool,
+    pub is_split: bool,
+    pub is_apple: bool,
+    pub states_oled: bool,
+    pub looks_like_oled: bool,
 }
 
 /// Byte 0x79. SPWG defines it as the LVDS channel count; Dell's use is inferred from real EDIDs.
@@ -44,13 +49,17 @@ impl Default for Facts {
             bits_per_colour: None,
             depth_doubt: Some("a timing does not tell it, and many such panels take 24 bpp"),
             hint: None,
-            suffix: None,
+            model: None,
             output: None,
             stated: Stated::default(),
             year: None,
             width_mm: None,
             is_monitor: false,
             is_ours: false,
+            is_split: false,
+            is_apple: false,
+            states_oled: false,
+            looks_like_oled: false,
         }
     }
 }
@@ -68,21 +77,27 @@ impl Facts {
         // An unset year reads as 1990, which is of no use for a panel of a newer make.
         let is_newer = edid.version >= (1, 4) || edid.timings.first().is_some_and(is_16_by_9);
         let is_dated = !edid.is_ours() && (edid.year >= 2000 || !is_newer);
+        let texts = || edid.name.iter().chain(&edid.texts);
+        let red_x =
+            f64::from(u16::from(edid.bytes[0x1B]) << 2 | u16::from(edid.bytes[0x19] >> 6)) / 1024.0;
         Facts {
             states_displayport: edid.interface == Some(Interface::DisplayPort)
                 || input & 0x8F == 0x85,
             bits_per_colour: edid.bits_per_colour,
             depth_doubt,
             hint: hint(edid),
-            suffix: edid
-                .model()
-                .and_then(|model| Some((suffix(&model)?, model))),
+            model: edid.model(),
             output,
             stated: Stated::default(),
             year: is_dated.then_some(edid.year),
             width_mm: edid.size_mm.map(|(width, _)| width),
             is_monitor,
             is_ours: edid.is_ours(),
+            is_split: edid.traits.is_split,
+            // Apple's panels have this name even under their makers' own codes.
+            is_apple: edid.vendor == "APP" || texts().any(|text| text == "Color LCD"),
+            states_oled: edid.traits.is_oled || texts().any(|text| text.starts_with("ATNA")),
+            looks_like_oled: edid.vendor == "SDC" && red_x >= LEAST_OLED_RED_X,
         }
     }
 
@@ -119,17 +134,6 @@ fn hint(edid: &Edid) -> Option<Hint> {
         Basis::Read
     };
     Some(Hint { kind, width, basis })
-}
-
-/// LG's (LP156WH4-TLA1) and Innolux's (N156BGE-E11) habit, which neither maker has published.
-fn suffix(model: &str) -> Option<LinkKind> {
-    let (family, suffix) = model.split_once('-')?;
-    let series = family.split(|c: char| c.is_ascii_digit()).next()?;
-    match (series, suffix.as_bytes()) {
-        ("LP", [b'T' | b'S', b'L', ..]) | ("N", [b'L', ..]) => Some(LinkKind::Lvds),
-        ("LP", [b'T' | b'S', b'P', ..]) | ("N", [b'E', ..]) => Some(LinkKind::Edp),
-        _ => None,
-    }
 }
 
 /// The signs that `edid` is not a bare laptop panel's, as warnings.

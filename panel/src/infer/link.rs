@@ -1,9 +1,10 @@
 //! Inferring the link, which an EDID states only in part.
 
 use super::facts::{FASTEST_LINK_KHZ, Facts, Hint, MOST_LVDS_PIXELS, pixels};
-use super::{Overrides, PanelError, kind};
+use super::kind::{self, Witness};
+use super::{Given, Overrides, PanelError};
 use crate::link_table::LinkTable;
-use crate::{Basis, Doubt, EdpRate, Link, LinkKind, LvdsMapping, Note, Timing};
+use crate::{Basis, Doubt, Dpcd, EdpRate, Knowledge, Link, LinkKind, LvdsMapping, Note, Timing};
 
 /// Laptop panels above this clock have two LVDS links.
 const USUAL_LINK_KHZ: u32 = 85_000;
@@ -17,19 +18,22 @@ pub(super) fn infer(
     listed: &[Timing],
     driven: &Timing,
     facts: &Facts,
-    given: &Overrides,
+    given: &Given,
     notes: &mut Vec<Note>,
+    knowledge: &mut Knowledge,
 ) -> Result<Link, PanelError> {
     let native = listed[0];
-    let kind = given
-        .link
-        .unwrap_or_else(|| kind::infer(&native, facts, notes));
-    check(kind, given)?;
     let mut guess = Guess {
         native,
         facts,
         notes,
+        knowledge,
     };
+    let kind = match given.overrides.link {
+        Some(kind) => kind,
+        None => guess.kind(given.dpcd.is_some())?,
+    };
+    let given = accept(kind, given, guess.notes)?;
     let bpp = given.bpp.unwrap_or_else(|| guess.bpp(kind));
     let link = match kind {
         LinkKind::Lvds => Link::Lvds {
@@ -62,12 +66,36 @@ pub(super) fn infer(
             ),
         );
     }
-    note_given(kind, given, notes);
     Ok(link)
 }
 
+/// Checks and notes what is given for a link of this kind, and adds the DPCD's lanes and rate.
+pub(super) fn accept(
+    kind: LinkKind,
+    given: &Given,
+    notes: &mut Vec<Note>,
+) -> Result<Overrides, PanelError> {
+    let mut overrides = given.overrides;
+    check(kind, &overrides)?;
+    note_given(kind, &overrides, notes);
+    if let Some(dpcd) = &given.dpcd {
+        if kind == LinkKind::Lvds {
+            return Err(kind::dpcd_on_lvds("this is an LVDS panel"));
+        }
+        if overrides.width.is_none() {
+            overrides.width = Some(dpcd.lanes());
+            notes.push(Dpcd::credit(kind.count(dpcd.lanes())));
+        }
+        if overrides.rate.is_none() {
+            overrides.rate = Some(dpcd.rate());
+            notes.push(Dpcd::credit(dpcd.rate()));
+        }
+    }
+    Ok(overrides)
+}
+
 /// Refuses overrides that a link of this kind cannot have.
-pub(super) fn check(kind: LinkKind, given: &Overrides) -> Result<(), PanelError> {
+fn check(kind: LinkKind, given: &Overrides) -> Result<(), PanelError> {
     let stated = LinkTable {
         kind,
         width: given.width.unwrap_or(1),
@@ -81,7 +109,7 @@ pub(super) fn check(kind: LinkKind, given: &Overrides) -> Result<(), PanelError>
         .map_err(|(option, problem)| PanelError::Override { option, problem })
 }
 
-pub(super) fn note_given(kind: LinkKind, given: &Overrides, notes: &mut Vec<Note>) {
+fn note_given(kind: LinkKind, given: &Overrides, notes: &mut Vec<Note>) {
     let texts = [
         given.link.map(|kind| kind.to_string()),
         given.width.map(|width| kind.count(width)),
@@ -108,6 +136,7 @@ struct Guess<'a> {
     native: Timing,
     facts: &'a Facts,
     notes: &'a mut Vec<Note>,
+    knowledge: &'a mut Knowledge,
 }
 
 impl Guess<'_> {
@@ -116,8 +145,19 @@ impl Guess<'_> {
         value
     }
 
-    fn doubt(&mut self, doubt: Doubt, kind: LinkKind, why: Option<String>) {
-        self.notes.extend(why.map(|why| doubt.note(kind, &why)));
+    fn doubt(&mut self, doubt: Doubt, why: Option<String>) {
+        self.knowledge.doubts.extend(why.map(|why| (doubt, why)));
+    }
+
+    fn kind(&mut self, has_dpcd: bool) -> Result<LinkKind, PanelError> {
+        let (Witness { kind, basis, says }, why) = kind::infer(&self.native, self.facts, has_dpcd)?;
+        let change = if basis == Basis::Read {
+            ""
+        } else {
+            " (--link changes it)"
+        };
+        self.doubt(Doubt::Kind, why);
+        Ok(self.say(kind, basis, format!("{kind}, as {says}{change}")))
     }
 
     fn hint(&self, kind: LinkKind) -> Option<Hint> {
@@ -149,7 +189,7 @@ impl Guess<'_> {
             ),
         };
         self.say((), basis, text);
-        self.doubt(Doubt::Depth, kind, why.filter(|_| kind == LinkKind::Lvds));
+        self.doubt(Doubt::Depth, why.filter(|_| kind == LinkKind::Lvds));
         bpp
     }
 
@@ -199,7 +239,7 @@ impl Guess<'_> {
             )),
             _ => None,
         };
-        self.doubt(Doubt::Width, LinkKind::Lvds, why);
+        self.doubt(Doubt::Width, why);
         links
     }
 
@@ -251,7 +291,7 @@ impl Guess<'_> {
             )),
             _ => None,
         };
-        self.doubt(Doubt::Width, LinkKind::Edp, why);
+        self.doubt(Doubt::Width, why);
         lanes
     }
 
@@ -263,6 +303,7 @@ impl Guess<'_> {
         } else {
             (EdpRate::Hbr, "the usual rate for such a mode")
         };
+        self.knowledge.rate_is_guessed = true;
         self.say(
             rate,
             Basis::Guessed,

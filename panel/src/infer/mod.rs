@@ -2,41 +2,21 @@
 
 mod backlight;
 mod facts;
+mod given;
 mod kind;
 mod link;
 mod modes;
-mod overrides;
+
+pub(crate) use backlight::{change_light, change_pwm};
+pub use given::{Given, Overrides};
 
 use crate::builtin::BUILTINS;
 use crate::repair::drivable_modes;
 use crate::{
-    Basis, CvtError, Edid, EdpRate, Likeness, LinkKind, LvdsMapping, Mode, Note, Panel,
-    PastedTiming, Timing, conservative,
+    Basis, CvtError, Description, Edid, Knowledge, Likeness, LinkKind, Mode, Note, Panel,
+    PastedTiming, PinoutError, Timing, conservative,
 };
 use facts::Facts;
-
-/// What the user states about a panel. It wins over the EDID and over a profile.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Overrides {
-    /// The kind of link.
-    pub link: Option<LinkKind>,
-    /// LVDS links or eDP lanes.
-    pub width: Option<u32>,
-    /// 18 or 24.
-    pub bpp: Option<u32>,
-    /// The eDP bit rate.
-    pub rate: Option<EdpRate>,
-    /// The LVDS bit order.
-    pub mapping: Option<LvdsMapping>,
-    /// Whether eDP scrambles with the alternate seed.
-    pub assr: Option<bool>,
-    /// The listed mode to drive, from 1.
-    pub mode: Option<usize>,
-    /// Another frame rate for that mode.
-    pub refresh_hz: Option<f64>,
-    /// Replace the mode's blanking with CVT reduced blanking.
-    pub reduced_blanking: bool,
-}
 
 /// An EDID or an override from which no panel follows.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -63,43 +43,41 @@ pub enum PanelError {
     /// Reduced blanking is not defined for the mode.
     #[error(transparent)]
     Cvt(#[from] CvtError),
+    /// The pinout that was given cannot be the panel's.
+    #[error(transparent)]
+    Pinout(#[from] PinoutError),
 }
 
-impl Panel {
-    /// The panel that `edid` describes. Its notes say what was read, guessed and repaired.
+impl Description {
+    /// The panel that `edid` describes. `output` is the kind of output from which a computer read
+    /// it, if that is known. The notes say what was read, guessed and repaired.
     ///
     /// The EDID of a built-in panel gives that panel's profile.
-    pub fn from_edid(edid: &Edid, overrides: &Overrides) -> Result<Panel, PanelError> {
-        Panel::from_edid_on(edid, None, overrides)
-    }
-
-    /// Like [`Panel::from_edid`], for an EDID that a computer read from this kind of `output`.
-    pub fn from_edid_on(
+    pub fn from_edid(
         edid: &Edid,
         output: Option<LinkKind>,
-        overrides: &Overrides,
-    ) -> Result<Panel, PanelError> {
+        given: &Given,
+    ) -> Result<Description, PanelError> {
         let builtin = |likeness| {
-            let is_so = |panel: &&Panel| Edid::compare(&panel.edid, &edid.bytes) == likeness;
+            let is_so =
+                |known: &&Description| Edid::compare(&known.panel.edid, &edid.bytes) == likeness;
             BUILTINS.iter().find(is_so)
         };
         let warnings = edid.warnings.iter().map(|text| Basis::Warning.note(text));
         let mut notes: Vec<Note> = warnings.collect();
         if let Some(known) = builtin(Likeness::Same) {
-            let name = &known.name;
+            let name = &known.panel.name;
             notes.push(Basis::Read.note(format!(
                 "this is the EDID of {name}, so its datasheet applies"
             )));
-            return Panel {
-                notes,
-                edid: edid.bytes.clone(),
-                ..known.clone()
-            }
-            .with_overrides(overrides);
+            let mut known = known.clone();
+            (known.panel.notes, known.panel.edid) = (notes, edid.bytes.clone());
+            return known.with(given);
         }
         if let Some(model) = edid.model() {
             notes.push(Basis::Read.note(format!("the EDID names the model {model}")));
-        } else if let Some(Panel { name, .. }) = builtin(Likeness::Revision) {
+        } else if let Some(known) = builtin(Likeness::Revision) {
+            let name = &known.panel.name;
             notes.push(Basis::Read.note(format!(
                 "the vendor and product code are those of {name}, but this is another revision or \
                  a different panel, as makers reuse codes; name {name} only if the label says so"
@@ -113,21 +91,21 @@ impl Panel {
         notes.extend(facts::foreignness(edid).map(|text| Basis::Warning.note(text)));
         let facts = Facts::from_edid(edid, output);
         let bytes = Some(edid.bytes.clone());
-        infer(&edid.id(), bytes, &edid.timings, &facts, overrides, notes)
+        infer(&edid.id(), bytes, &edid.timings, &facts, given, notes)
     }
 
     /// The panel of which only a mode is known. The link is inferred as for an EDID.
-    pub fn from_mode(name: &str, mode: Mode, overrides: &Overrides) -> Result<Panel, PanelError> {
+    pub fn from_mode(name: &str, mode: Mode, given: &Given) -> Result<Description, PanelError> {
         let facts = Facts::default();
-        infer(name, None, &[mode.into()], &facts, overrides, Vec::new())
+        infer(name, None, &[mode.into()], &facts, given, Vec::new())
     }
 
     /// The panel of a pasted timing, named for its size, with what the text says of the link.
-    pub fn from_pasted(timing: &PastedTiming, overrides: &Overrides) -> Result<Panel, PanelError> {
+    pub fn from_pasted(timing: &PastedTiming, given: &Given) -> Result<Description, PanelError> {
         let mode = timing.mode;
         let name = format!("{}x{}", mode.hactive, mode.vactive);
         let facts = Facts::from_pasted(timing);
-        infer(&name, None, &[mode.into()], &facts, overrides, Vec::new())
+        infer(&name, None, &[mode.into()], &facts, given, Vec::new())
     }
 }
 
@@ -137,18 +115,17 @@ fn infer(
     edid: Option<Vec<u8>>,
     listed: &[Timing],
     facts: &Facts,
-    overrides: &Overrides,
+    given: &Given,
     mut notes: Vec<Note>,
-) -> Result<Panel, PanelError> {
-    let chosen = modes::choose(listed, overrides, &mut notes)?;
-    let link = link::infer(listed, &chosen[0], facts, overrides, &mut notes)?;
+) -> Result<Description, PanelError> {
+    let mut knowledge = Knowledge::unknown();
+    let chosen = modes::choose(listed, &given.overrides, &mut notes)?;
+    let link = link::infer(listed, &chosen[0], facts, given, &mut notes, &mut knowledge)?;
     let modes = drivable_modes(&chosen, link, &mut notes);
     let edid = edid.unwrap_or_else(|| crate::edid::describe_panel(name, &modes, link, None));
     let mut panel = conservative::panel(name.into(), edid, link, modes);
-    panel.backlight.kind = backlight::infer(&listed[0], link.kind(), facts, &mut notes);
-    notes.push(Basis::Guessed.note(
-        "a conservative power sequence; put the datasheet's figures in a profile \
-         (`panelsmith profile`)",
-    ));
-    Ok(Panel { notes, ..panel })
+    backlight::infer(&listed[0], link.kind(), facts, &mut knowledge);
+    panel.backlight.kind = knowledge.light.controls();
+    knowledge.is_split = facts.is_split;
+    given.finish(Panel { notes, ..panel }, knowledge)
 }

@@ -4,14 +4,17 @@ mod check;
 mod write;
 
 use crate::edid::describe_panel;
+use crate::infer::change_pwm;
 use crate::link_table::LinkTable;
 use crate::repair::drivable_modes;
+use crate::text::printable;
 use crate::toml_file::{self, TomlError};
 use crate::{
-    Backlight, Basis, Connector, Edid, EdidError, Limits, LinkKind, Mode, Note, Panel, PowerTiming,
-    Range, conservative,
+    Backlight, Basis, Connector, Description, Doubt, Edid, EdidError, Knowledge, Light, Limits,
+    LinkKind, LowDuty, Mode, Panel, PowerTiming, Range, conservative,
 };
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 const FORMAT: u32 = 1;
 
@@ -27,6 +30,12 @@ struct Profile {
     edid: Option<String>,
     #[serde(default)]
     ignore_checksum: bool,
+    #[serde(default)]
+    guessed: Vec<Guess>,
+    #[serde(default)]
+    split_link: bool,
+    #[serde(default)]
+    doubts: BTreeMap<Doubt, String>,
     link: LinkTable,
     #[serde(default)]
     modes: Vec<Mode>,
@@ -34,8 +43,34 @@ struct Profile {
     limits: Limits,
     #[serde(default)]
     power: PowerTable,
-    backlight: Option<Backlight>,
+    backlight: Option<BacklightTable>,
     connector: Option<Connector>,
+}
+
+/// A part of a profile that panelsmith filled in, for want of a datasheet.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Guess {
+    Rate,
+    Power,
+    Backlight,
+    Pwm,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct BacklightTable {
+    kind: Light,
+    #[serde(default)]
+    pwm_hz: Range,
+    drive_hz: Option<f64>,
+    #[serde(default)]
+    duty_percent: Range,
+    low_duty: Option<LowDuty>,
+    #[serde(default)]
+    logic_high_v: Range,
+    #[serde(default)]
+    supply_v: Range,
 }
 
 /// A forgotten interval must not become "no limit", so each is optional.
@@ -51,18 +86,18 @@ struct PowerTable {
     off_time_ms: Option<Range>,
 }
 
-impl Panel {
+impl Description {
     /// Reads a profile. [`TomlError::in_file`] adds the file's name to an error.
-    pub fn from_profile(text: &str) -> Result<Panel, TomlError> {
+    pub fn from_profile(text: &str) -> Result<Description, TomlError> {
         let profile: Profile = toml_file::parse(text, FORMAT)?;
         profile
-            .into_panel()
+            .into_description()
             .map_err(|(key, problem)| TomlError::at_key(text, &key, problem))
     }
 }
 
 impl Profile {
-    fn into_panel(self) -> Result<Panel, Fault> {
+    fn into_description(mut self) -> Result<Description, Fault> {
         let link = self
             .link
             .to_link()
@@ -83,12 +118,12 @@ impl Profile {
                 "there is no mode; add a [[modes]] table, or an `edid` with a detailed timing";
             return Err(("modes".into(), problem.into()));
         }
-        let power = self.power.complete(link.kind(), &mut notes);
-        let backlight = self.backlight.unwrap_or_else(|| {
-            notes.push(Basis::Guessed.note("an LED backlight, as the profile has no [backlight]"));
-            conservative::backlight()
-        });
-        let panel = Panel {
+        let power = self.power.complete(link.kind(), &mut self.guessed);
+        let table = self.backlight.as_ref();
+        if table.is_none() {
+            self.guessed.extend([Guess::Backlight, Guess::Pwm]);
+        }
+        let mut panel = Panel {
             edid: edid.map_or_else(
                 || describe_panel(&self.name, &modes, link, None),
                 |edid| edid.bytes,
@@ -98,11 +133,49 @@ impl Profile {
             modes,
             limits: self.limits,
             power,
-            backlight,
+            backlight: table.map_or_else(conservative::backlight, BacklightTable::figures),
             connector: self.connector,
             notes,
         };
-        check::panel(&panel).map(|()| panel)
+        check::panel(&panel)?;
+        let is_guessed = |part| self.guessed.contains(&part);
+        let stated = Knowledge::stated(&panel);
+        let doubts = self
+            .doubts
+            .iter()
+            .map(|(&doubt, why)| (doubt, printable(why)));
+        let mut knowledge = Knowledge {
+            light: table.map_or(stated.light, |table| table.kind),
+            light_basis: if is_guessed(Guess::Backlight) {
+                Basis::Guessed
+            } else {
+                Basis::Read
+            },
+            rate_is_guessed: is_guessed(Guess::Rate),
+            power_is_guessed: is_guessed(Guess::Power),
+            is_split: stated.is_split || self.split_link,
+            pwm_limits_are_guessed: stated.pwm_limits_are_guessed || is_guessed(Guess::Pwm),
+            given_pwm_hz: None,
+            doubts: doubts.collect(),
+        };
+        if let Some(hz) = table.and_then(|table| table.drive_hz) {
+            change_pwm(&mut panel.backlight, &mut knowledge, hz)
+                .map_err(|problem| ("backlight.drive_hz".to_owned(), problem))?;
+        }
+        Ok(Description::new(panel, knowledge))
+    }
+}
+
+impl BacklightTable {
+    fn figures(&self) -> Backlight {
+        Backlight {
+            kind: self.kind.controls(),
+            pwm_hz: self.pwm_hz,
+            duty_percent: self.duty_percent,
+            low_duty: self.low_duty,
+            logic_high_v: self.logic_high_v,
+            supply_v: self.supply_v,
+        }
     }
 }
 
@@ -142,7 +215,7 @@ fn read_edid(hex: &str, ignore_checksum: bool) -> Result<Edid, String> {
 }
 
 impl PowerTable {
-    fn complete(self, kind: LinkKind, notes: &mut Vec<Note>) -> PowerTiming {
+    fn complete(self, kind: LinkKind, guessed: &mut Vec<Guess>) -> PowerTiming {
         let safe = conservative::power(kind);
         let mut any_guessed = false;
         let mut or = |stated: Option<Range>, safe: Range| {
@@ -161,13 +234,7 @@ impl PowerTable {
             video_off_to_vdd_off_ms: or(self.video_off_to_vdd_off_ms, safe.video_off_to_vdd_off_ms),
             off_time_ms: or(self.off_time_ms, safe.off_time_ms),
         };
-        if any_guessed {
-            notes.push(
-                Basis::Guessed.note(
-                    "conservative limits for the power intervals that the profile leaves out",
-                ),
-            );
-        }
+        guessed.extend(any_guessed.then_some(Guess::Power));
         power
     }
 }

@@ -91,11 +91,6 @@ fn a_family_or_an_ambiguous_name_is_listed_and_never_picked() {
         .says("LP156XX4-TPA1")
         .says("eDP, 1 lane");
     desk.run("plan N116XXX").exits(2).says("N116XXX-E11");
-    desk.run("plan N140XXX-L21")
-        .exits(2)
-        .says("69.3 MHz")
-        .says("76 MHz")
-        .says("--edid-index 2");
     desk.run("plan N140XXX-L21 --edid-index 3")
         .exits(2)
         .says("1 to 2");
