@@ -26,6 +26,7 @@ mod modeline;
 mod names;
 mod output;
 mod pasted;
+mod patch;
 mod profile;
 mod released;
 mod repair;

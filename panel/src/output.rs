@@ -7,21 +7,35 @@ use std::path::Path;
 const MOST_LINES_BETWEEN: usize = 100;
 /// An output's name comes early in its line.
 const MOST_WORDS: usize = 40;
-const OTHER_OUTPUTS: &str = "HDMI HDMI-A HDMI-B DP DisplayPort DVI DVI-D DVI-I VGA DSI DPI DFP CRT";
+const OTHER_OUTPUTS: &str = "HDMI HDMI-A HDMI-B DP DisplayPort DVI DVI-D DVI-I VGA DPI DFP CRT";
 
-/// An output's kind; `None` for any that is not a panel's, such as HDMI.
-type Output = Option<LinkKind>;
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Output {
+    Panel(LinkKind),
+    Dsi,
+    /// One that has no panel on it, such as HDMI.
+    Other,
+}
+
+impl Output {
+    pub fn kind(self) -> Option<LinkKind> {
+        match self {
+            Output::Panel(kind) => Some(kind),
+            _ => None,
+        }
+    }
+}
 
 impl LinkKind {
     /// The kind of the output that a path such as `/sys/class/drm/card0-eDP-1/edid` names.
     pub fn of_output_path(path: &Path) -> Option<LinkKind> {
         let mut names = path.iter().rev().take(2);
-        names.find_map(|name| named_in(name.to_str()?))?
+        names.find_map(|name| named_in(name.to_str()?))?.kind()
     }
 }
 
 /// For each of the rising line numbers `starts`, the output named last on the way to it.
-pub(crate) fn before_each(text: &str, starts: impl Iterator<Item = usize>) -> Vec<Output> {
+pub(crate) fn before_each(text: &str, starts: impl Iterator<Item = usize>) -> Vec<Option<Output>> {
     let mut lines = text.lines();
     let mut passed = 0;
     let mut output_of = |start: usize| {
@@ -31,9 +45,18 @@ pub(crate) fn before_each(text: &str, starts: impl Iterator<Item = usize>) -> Ve
             .by_ref()
             .take(count)
             .skip(count.saturating_sub(MOST_LINES_BETWEEN));
-        near.filter_map(named_in).last()?
+        near.filter_map(named_in).last()
     };
     starts.map(&mut output_of).collect()
+}
+
+/// Going back from the last of `lines`, those that are about the same output as it.
+pub(crate) fn section<'a>(lines: &[&'a str]) -> impl Iterator<Item = &'a str> {
+    let mut own = None;
+    let near = lines.iter().rev().take(MOST_LINES_BETWEEN).copied();
+    near.take_while(move |line| {
+        named_in(line).is_none_or(|named| *own.get_or_insert(named) == named)
+    })
 }
 
 /// The output that `line` names as a driver would. The bare word LVDS in a sentence names none.
@@ -59,13 +82,19 @@ fn named_in(line: &str) -> Option<Output> {
             || words[..at].ends_with(&["for", "output"])
             || next.ends_with("connected") && at == 0;
         let kind = match family {
-            "eDP" => Some(LinkKind::Edp),
-            "LVDS" => Some(LinkKind::Lvds),
-            _ if OTHER_OUTPUTS.split(' ').any(|other| other == family) => None,
+            "eDP" => Output::Panel(LinkKind::Edp),
+            "LVDS" => Output::Panel(LinkKind::Lvds),
+            "DSI" => Output::Dsi,
+            _ if OTHER_OUTPUTS.split(' ').any(|other| other == family) => Output::Other,
             _ => return None,
         };
-        is_output.then_some(kind.filter(|_| next != "disconnected"))
+        is_output.then_some(if next == "disconnected" {
+            Output::Other
+        } else {
+            kind
+        })
     });
     let first = outputs.next()?;
-    Some(first.filter(|_| outputs.all(|other| other == first)))
+    let is_alone = outputs.all(|other| other == first);
+    Some(if is_alone { first } else { Output::Other })
 }

@@ -24,7 +24,7 @@ pub use wiring::{Circuit, Header, Item, Need, Part, Rail, Source, Stage, Wire, W
 
 use crate::board::file::Level;
 use crate::{Board, Family, Output, Pin, Pll, Target, pins};
-use panelsmith_panel::{Description, Knowledge, Link, Mode, Panel};
+use panelsmith_panel::{Description, Knowledge, Link, Mode, Overrides, Panel};
 
 /// How one board drives one panel.
 #[derive(Clone, Debug)]
@@ -85,6 +85,20 @@ impl Plan {
             dimming::aim(&mut self.panel.backlight, hz, self.board.osc_hz())?;
         }
         Ok(self)
+    }
+
+    /// This plan, unless the panel's limits have taken it away from the frame rate that was `given`.
+    pub fn obeying(self, given: &Overrides) -> Result<Plan, DoesNotFit> {
+        let planned = self.target.mode.refresh_hz();
+        let is_missed = |asked: &f64| (planned / asked - 1.0).abs() > 2.0 * timing::CLOCK_TOLERANCE;
+        match given.refresh_hz.filter(is_missed) {
+            None => Ok(self),
+            Some(asked) => Err(DoesNotFit {
+                reason: format!(
+                    "{asked} Hz was asked for, and the panel's limits on its clock and frame rate would make that {planned:.1} Hz; give another --refresh"
+                ),
+            }),
+        }
     }
 
     /// Whether the design's top module has a port of this name.

@@ -82,7 +82,8 @@ pub fn plan_or_offers(
         Some(port) => Plan::monitor(panel, board, port)
             .map_err(|misfit| (misfit, Offer::for_monitor(panel, board, given, port))),
     };
-    plan?.knowing(panel).map_err(|misfit| (misfit, Vec::new()))
+    let plan = plan?.knowing(panel).and_then(|plan| plan.obeying(given));
+    plan.map_err(|misfit| (misfit, Vec::new()))
 }
 
 /// A built-in board, or else a board file.

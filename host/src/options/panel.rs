@@ -192,12 +192,17 @@ impl PanelOverrides {
 
     /// Several timings may be several panels', so `--mode` chooses before the link is inferred.
     fn of_timings(&self, all: &[PastedTiming]) -> anyhow::Result<Description> {
-        let preferred: Vec<_> = all.iter().filter(|timing| timing.preferred).collect();
+        let mut preferred: Vec<_> = all.iter().filter(|timing| timing.preferred).collect();
+        // A log has a preferred mode for each screen.
+        if preferred.iter().any(|timing| timing.output.is_some()) {
+            preferred.retain(|timing| timing.output.is_some());
+        }
         let chosen = match (self.mode, all, &preferred[..]) {
             (_, [], _) => bail!(
                 "no EDID found, and no timing. An EDID starts with 00 ff ff ff ff ff ff 00, as a \
-                 binary, a hex dump, a log or a datasheet's table. A timing is a modeline, xrandr's \
-                 or Xorg's figures, a device tree's panel-timing, a drm_display_mode, a Raspberry \
+                 binary, a hex dump, a log or a datasheet's table. A timing is a modeline, the \
+                 figures of xrandr, Xorg, edid-decode, parse-edid or the kernel's log, \
+                 a device tree's panel-timing, a drm_display_mode, a Raspberry \
                  Pi's settings or an fbset mode, in a file of up to 1 MiB"
             ),
             (Some(number), ..) => number.checked_sub(1).and_then(|index| all.get(index)),

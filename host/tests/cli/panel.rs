@@ -1,5 +1,6 @@
 //! `panels`, `profile`, `edid show`, `edid make`, and the PANEL argument.
 
+mod advice;
 mod catalogue;
 mod guesses;
 mod reference_data;

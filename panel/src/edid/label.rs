@@ -4,6 +4,11 @@ use super::{Edid, Interface, TAG_TEXT, descriptors, make, tag};
 
 /// The largest laptop panels, of 18.4 inches, are 41 cm wide.
 const WIDEST_LAPTOP_MM: u32 = 425;
+/// The established timings of bytes 0x23 and 0x24 that are not at 60 Hz. They come from the days
+/// of tubes, and a bare panel has no scaler to show them.
+const TUBE_MODES: [u8; 2] = [0xDE, 0xF7];
+/// Chrontel, NXP, Realtek, ITE and Analogix make bridges with an EDID of their own, and no panels.
+const BRIDGE_MAKERS: [&str; 5] = ["CHR", "PTN", "RTK", "ITE", "ANX"];
 const DELL_PART_LENGTH: usize = 5;
 
 impl Edid {
@@ -44,15 +49,31 @@ impl Edid {
             .then(|| (format!("0{}", text(part)), text(&rest[1..])))
     }
 
-    /// Whether this could be a laptop panel: digital, and not too wide for one.
+    /// Whether this could be a laptop panel's, and not a monitor's, a bridge's or an AV receiver's.
     pub fn is_laptop_panel(&self) -> bool {
-        self.interface != Some(Interface::Analog) && self.oversize_cm().is_none()
+        self.foreign_sign().is_none()
     }
 
-    /// The picture's width, if no laptop's is so wide.
-    pub(crate) fn oversize_cm(&self) -> Option<u32> {
-        let (width, _) = self.size_mm?;
-        (width > WIDEST_LAPTOP_MM).then_some((width + 5) / 10)
+    /// Why this is not a bare laptop panel's EDID.
+    pub(crate) fn foreign_sign(&self) -> Option<String> {
+        let width_mm = self.size_mm.map_or(0, |(width, _)| width);
+        let has_tube_modes =
+            (self.bytes[0x23..].iter().zip(TUBE_MODES)).any(|(byte, modes)| byte & modes != 0);
+        let sign = match self.interface {
+            _ if width_mm > WIDEST_LAPTOP_MM => {
+                format!("a display {} cm wide", (width_mm + 5) / 10)
+            }
+            Some(input @ (Interface::Analog | Interface::Hdmi)) => {
+                format!("a display with an {input} input")
+            }
+            _ if self.traits.takes_audio_or_hdmi => "a device that takes audio or HDMI".into(),
+            _ if has_tube_modes => "a display that lists a tube's frame rates".into(),
+            _ if BRIDGE_MAKERS.contains(&self.vendor.as_str()) => {
+                format!("a device from the chip maker {}", self.vendor)
+            }
+            _ => return None,
+        };
+        Some(sign)
     }
 
     /// Whether panelsmith made it for a panel that had no EDID.

@@ -136,24 +136,21 @@ fn hint(edid: &Edid) -> Option<Hint> {
     Some(Hint { kind, width, basis })
 }
 
-/// The signs that `edid` is not a bare laptop panel's, as warnings.
-pub(super) fn foreignness(edid: &Edid) -> impl Iterator<Item = String> {
+/// A warning, if `edid` may not be a bare laptop panel's.
+pub(super) fn foreignness(edid: &Edid) -> Option<String> {
+    if let Some(sign) = edid.foreign_sign() {
+        return Some(format!(
+            "{sign} is no laptop panel: this is the EDID of a monitor, a TV or a converter, and \
+             the panel behind it has its own timing, pinout and supply, often 5 V or 12 V"
+        ));
+    }
     let input = edid
         .interface
-        .filter(|&input| input != Interface::DisplayPort);
-    let input = input.map(|input| {
-        format!(
-            "the EDID states an input that laptop panels do not have ({input}); \
-             it may be a monitor's or a converter's"
-        )
-    });
-    let size = edid.oversize_cm().map(|cm| {
-        format!(
-            "a display {cm} cm wide is no laptop panel: this is a desktop monitor's or a TV's \
-             EDID, and the panel inside has its own timing, pinout and supply, often 5 V or 12 V"
-        )
-    });
-    input.into_iter().chain(size)
+        .filter(|&input| input != Interface::DisplayPort)?;
+    Some(format!(
+        "the EDID states an input that laptop panels do not have ({input}); \
+         it may be a monitor's or a converter's"
+    ))
 }
 
 pub(super) fn pixels(timing: &Timing) -> u64 {

@@ -40,6 +40,12 @@ pub enum PanelError {
         /// The value, the limit and the next step.
         problem: String,
     },
+    /// The panel's interface is neither LVDS nor eDP.
+    #[error(
+        "the text says that this is a {0} panel, and panelsmith drives only LVDS and eDP. Their \
+         wiring can ruin it; give --link lvds or --link edp only if its datasheet says so"
+    )]
+    Interface(&'static str),
     /// Reduced blanking is not defined for the mode.
     #[error(transparent)]
     Cvt(#[from] CvtError),
@@ -118,12 +124,23 @@ fn infer(
     given: &Given,
     mut notes: Vec<Note>,
 ) -> Result<Description, PanelError> {
+    match (facts.stated.foreign, given.overrides.link) {
+        (Some(interface), None) => return Err(PanelError::Interface(interface)),
+        (Some(interface), Some(kind)) => notes.push(Basis::Warning.note(format!(
+            "the text says {interface}, not {kind}; check the connector before wiring it"
+        ))),
+        (None, _) => {}
+    }
     let mut knowledge = Knowledge::unknown();
     let chosen = modes::choose(listed, &given.overrides, &mut notes)?;
     let link = link::infer(listed, &chosen[0], facts, given, &mut notes, &mut knowledge)?;
     let modes = drivable_modes(&chosen, link, &mut notes);
     let edid = edid.unwrap_or_else(|| crate::edid::describe_panel(name, &modes, link, None));
     let mut panel = conservative::panel(name.into(), edid, link, modes);
+    facts
+        .stated
+        .delays
+        .apply(&mut panel.power, link.kind(), &mut notes);
     backlight::infer(&listed[0], link.kind(), facts, &mut knowledge);
     panel.backlight.kind = knowledge.light.controls();
     knowledge.is_split = facts.is_split;

@@ -20,8 +20,8 @@ pub(super) enum Part {
     Total,
 }
 
-/// Each part's names, horizontal and vertical: the device tree's, DRM's, a Raspberry Pi's, Xorg's
-/// and fbdev's. xrandr's words get their `h:` or `v:` from the start of the line.
+/// Each part's names, horizontal and vertical: the device tree's, DRM's, a Raspberry Pi's, Xorg's,
+/// edid-decode's and fbdev's. xrandr's words get their `h:` or `v:` from the start of the line.
 const NAMES: [(Part, [&[&str]; 2]); 7] = [
     (
         Part::Active,
@@ -33,8 +33,8 @@ const NAMES: [(Part, [&[&str]; 2]); 7] = [
     (
         Part::Front,
         [
-            &["hfront_porch", "hfp", "right_margin"],
-            &["vfront_porch", "vfp", "lower_margin"],
+            &["hfront_porch", "hfp", "hfront", "right_margin"],
+            &["vfront_porch", "vfp", "vfront", "lower_margin"],
         ],
     ),
     (
@@ -44,8 +44,8 @@ const NAMES: [(Part, [&[&str]; 2]); 7] = [
     (
         Part::Back,
         [
-            &["hback_porch", "hbp", "left_margin"],
-            &["vback_porch", "vbp", "upper_margin"],
+            &["hback_porch", "hbp", "hback", "left_margin"],
+            &["vback_porch", "vbp", "vback", "upper_margin"],
         ],
     ),
     (

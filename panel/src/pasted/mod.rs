@@ -3,6 +3,7 @@
 //! All these forms are names followed by numbers, so one reader serves them: it knows the names,
 //! and none of the grammars.
 
+mod delays;
 mod figures;
 mod number;
 mod reader;
@@ -10,8 +11,10 @@ mod stated;
 
 pub(crate) use stated::Stated;
 
+use crate::output::{self, Output};
 use crate::text::{without_colours, without_comments};
-use crate::{LinkKind, Mode, output};
+use crate::{LinkKind, Mode, patch};
+use reader::Listed;
 
 /// A timing is a few lines, and a longer log is searched only for its EDIDs.
 const LONGEST_TEXT: usize = 1 << 20;
@@ -25,7 +28,7 @@ pub struct PastedTiming {
     pub mode: Mode,
     /// The line on which it starts.
     pub line: usize,
-    /// xrandr or Xorg marks it as the preferred mode.
+    /// A log or a decoded EDID marks it as the preferred mode.
     pub preferred: bool,
     /// The kind of the output under which a log lists it, if that is eDP or LVDS.
     pub output: Option<LinkKind>,
@@ -46,9 +49,10 @@ pub struct PastedError {
 impl PastedTiming {
     /// The distinct timings in `text`, in order; none if it holds nothing like one, or is over 1 MiB.
     ///
-    /// The forms are a modeline, xrandr's and Xorg's decoded timings, a device tree's
+    /// The forms are a modeline, the decoded timings of xrandr, Xorg, edid-decode and parse-edid,
+    /// the kernel's log, a device tree's
     /// `panel-timing`, Linux's `drm_display_mode`, `display_timing` and `fb_videomode`, a Raspberry
-    /// Pi's settings, and an fbset mode.
+    /// Pi's settings, and an fbset mode. Of a patch, only what it leaves is read.
     ///
     /// ```
     /// use panelsmith_panel::PastedTiming;
@@ -61,12 +65,15 @@ impl PastedTiming {
         if text.len() > LONGEST_TEXT {
             return Ok(Vec::new());
         }
-        let text = &without_colours(text);
+        let text = without_colours(text);
+        let text = &*patch::applied(&text);
         let code = without_comments(text).to_lowercase();
         let all = reader::read(&code)?;
+        if all.is_empty() {
+            return Ok(Vec::new());
+        }
         let outputs = output::before_each(text, all.iter().map(|timing| timing.line));
-        let stated = Stated::read(&code);
-        let mut found: Vec<PastedTiming> = Vec::new();
+        let mut distinct: Vec<(Listed, Option<Output>)> = Vec::new();
         for (timing, output) in all.into_iter().zip(outputs) {
             // Xorg prints a mode twice, once without its polarities.
             let figures = |mode: Mode| Mode {
@@ -74,33 +81,45 @@ impl PastedTiming {
                 vsync_positive: false,
                 ..mode
             };
-            let is_twin = |other: &&mut PastedTiming| figures(other.mode) == figures(timing.mode);
-            if let Some(twin) = found.iter_mut().find(is_twin) {
+            let is_twin = |other: &&mut (Listed, _)| figures(other.0.mode) == figures(timing.mode);
+            if let Some((twin, its_output)) = distinct.iter_mut().find(is_twin) {
                 twin.mode.hsync_positive |= timing.mode.hsync_positive;
                 twin.mode.vsync_positive |= timing.mode.vsync_positive;
-                twin.preferred |= timing.preferred;
-            } else if found.len() == MOST_TIMINGS {
+                if timing.preferred && !twin.preferred {
+                    (twin.preferred, twin.line) = (true, timing.line);
+                    *its_output = output.or(*its_output);
+                }
+            } else if distinct.len() == MOST_TIMINGS {
                 let problem = format!("there are over {MOST_TIMINGS}; cut the file down to one");
                 return Err(PastedError {
                     line: timing.line,
                     problem,
                 });
             } else {
-                found.push(PastedTiming {
-                    mode: timing.mode,
-                    line: timing.line,
-                    preferred: timing.preferred,
-                    output,
-                    stated,
-                });
+                distinct.push((timing, output));
             }
         }
-        // In a driver with several panels, there is no telling which one a bus format is for.
-        if found.len() > 1 {
-            found
-                .iter_mut()
-                .for_each(|timing| timing.stated = Stated::default());
-        }
-        Ok(found)
+        let stated = Stated::read(&code)?;
+        let stated = if distinct.len() > 1 {
+            stated.of_any()
+        } else {
+            stated
+        };
+        let lines: Vec<&str> = text.lines().collect();
+        let complete = |(timing, output): (Listed, Option<Output>)| {
+            let leading = &lines[..timing.line.min(lines.len())];
+            let mut stated = stated.with_decoded(output::section(leading));
+            if output == Some(Output::Dsi) {
+                stated.foreign = Some(stated::DSI);
+            }
+            PastedTiming {
+                mode: timing.mode,
+                line: timing.line,
+                preferred: timing.preferred,
+                output: output.and_then(Output::kind),
+                stated,
+            }
+        };
+        Ok(distinct.into_iter().map(complete).collect())
     }
 }

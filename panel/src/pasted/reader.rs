@@ -12,8 +12,18 @@ const FBSET_TIMINGS: &str =
     "pixclock left_margin right_margin upper_margin lower_margin hsync_len vsync_len";
 const PI_TIMINGS: &str =
     "hactive _ hfp hsync hbp vactive _ vfp vsync vbp _ _ _ _ interlaced clock_frequency";
+const XORG_HTIMINGS: &str = "hactive hsync_start hsync_end htotal";
+const XORG_VTIMINGS: &str = "vactive vsync_start vsync_end vtotal";
+/// The type of the mode that the kernel has from the EDID and prefers.
+const KERNEL_PREFERRED: &str = "0x48";
 const LONGEST_MODELINE: usize = 300;
-const CLOCKS: [&str; 4] = ["clock", "clock_frequency", "pixelclock", "pixclock"];
+const CLOCKS: [&str; 5] = [
+    "clock",
+    "dotclock",
+    "clock_frequency",
+    "pixelclock",
+    "pixclock",
+];
 
 pub(super) struct Listed {
     pub mode: Mode,
@@ -132,6 +142,22 @@ impl Reader {
             "h" if next.starts_with(':') => self.axis = "h:",
             "v" if next.starts_with(':') => self.axis = "v:",
             "modeline" | "__newmode" => return self.modeline(rest),
+            ":" if next.starts_with('"') && from_kernel_log(near_lines(next)[0]).is_some() => {
+                return self.modeline(rest);
+            }
+            "dtd" => return self.detailed_timing(rest),
+            "htimings" => return self.in_order(word, XORG_HTIMINGS, rest),
+            "vtimings" => return self.in_order(word, XORG_VTIMINGS, rest),
+            "hpol" | "vpol" => {
+                figures.sync_positive[usize::from(word == "vpol")] = next.starts_with('p')
+            }
+            // There is a border on each side, and both are driven as back porch.
+            "hborder" | "vborder" => {
+                let back = &mut figures.axes[usize::from(word == "vborder")][Part::Back as usize];
+                if let (Some(back), Some(border)) = (back, figure(rest)) {
+                    *back += 2.0 * border;
+                }
+            }
             "geometry" => return self.in_order(word, FBSET_GEOMETRY, rest),
             "timings" if figures.count() > 0 => return self.in_order(word, FBSET_TIMINGS, rest),
             "dpi_timings" | "hdmi_timings" => return self.in_order(word, PI_TIMINGS, rest),
@@ -186,7 +212,11 @@ impl Reader {
         let is_assigned = take(&mut after, &['=']);
         // These words also stand in sentences, and before frequencies that are not figures.
         let is_common = ["clock", "hsync", "vsync"].contains(&word);
-        if !is_assigned && !take(&mut after, &[':']) && is_common {
+        let follows_porch = named(&key).is_some_and(|(axis, _)| {
+            let parts = self.figures.axes[axis];
+            parts[Part::Front as usize].is_some() && parts[Part::Sync as usize].is_none()
+        });
+        if !is_assigned && !take(&mut after, &[':']) && is_common && !follows_porch {
             return Ok(());
         }
         let Some(mut value) = figure(&mut after) else {
@@ -223,6 +253,34 @@ impl Reader {
                 "`{word}` has {count} numbers, and needs {needed}; copy the whole line"
             ))),
         }
+    }
+
+    /// The line with which edid-decode starts a timing: `DTD 1: 1366x768 59.8 Hz ... 69.3 MHz`.
+    fn detailed_timing(&mut self, rest: &mut &str) -> Result<(), PastedError> {
+        let [line, two] = near_lines(rest);
+        let words: Vec<&str> = line.split_whitespace().collect();
+        let number = |word: &str| word.trim_end_matches('i').parse::<f64>().ok();
+        let size = words.iter().find_map(|word| {
+            let (width, height) = word.split_once('x')?;
+            Some((number(width)?, number(height)?, height.ends_with('i')))
+        });
+        let mhz = words
+            .windows(2)
+            .find(|pair| pair[1] == "mhz")
+            .and_then(|pair| number(pair[0]));
+        let (Some((width, height, interlaced)), Some(mhz), true) =
+            (size, mhz, two.contains("hfront"))
+        else {
+            return Ok(());
+        };
+        self.close()?;
+        self.figures.preferred = words[0] == "1:" || line.contains("preferred");
+        self.figures.is_for_a_tube = interlaced;
+        *rest = &rest[line.len()..];
+        let figures = [("dotclock", mhz), ("hactive", width), ("vactive", height)];
+        figures
+            .into_iter()
+            .try_for_each(|(key, value)| self.set(key, value))
     }
 
     /// A Raspberry Pi's width, height and rate, then perhaps aspect, margins, interlace and
@@ -269,6 +327,7 @@ impl Reader {
             }
             self.figures.khz = Some(match key {
                 "clock" => value,
+                "dotclock" => value * 1e3,
                 // A period in picoseconds, which Linux turns into whole kHz by rounding down.
                 "pixclock" if value > 0.0 => (1e9 / value).floor(),
                 _ => value / 1e3,
@@ -311,10 +370,7 @@ impl Reader {
 
     /// Reads the rest of the line, and the next one too if mail has wrapped it.
     fn modeline(&mut self, rest: &mut &str) -> Result<(), PastedError> {
-        let near = &rest[..rest.floor_char_boundary(LONGEST_MODELINE)];
-        let near = near.split([';', '`', '&']).next().unwrap_or_default();
-        let mut ends = near.match_indices('\n').map(|(at, _)| at);
-        let [one, two] = [ends.next(), ends.next()].map(|end| &near[..end.unwrap_or(near.len())]);
+        let [one, two] = near_lines(rest);
         // A sentence may have the word in it.
         if one.split_whitespace().filter(is_large_number).count() < 2 {
             return Ok(());
@@ -328,7 +384,8 @@ impl Reader {
             Ok(mode) => self.listed.push(Listed {
                 mode,
                 line,
-                preferred: one.trim_end().ends_with("p)"),
+                preferred: one.trim_end().ends_with("p)")
+                    || one.split_whitespace().nth_back(1) == Some(KERNEL_PREFERRED),
             }),
             Err(_) if first.contains("interlace") || first.contains("doublescan") => {
                 self.tube_line.get_or_insert(line);
@@ -338,6 +395,14 @@ impl Reader {
         *rest = &rest[one.len()..];
         Ok(())
     }
+}
+
+/// The rest of the line, and the same with the next line.
+fn near_lines(rest: &str) -> [&str; 2] {
+    let near = &rest[..rest.floor_char_boundary(LONGEST_MODELINE)];
+    let near = near.split([';', '`', '&']).next().unwrap_or_default();
+    let mut ends = near.match_indices('\n').map(|(at, _)| at);
+    [ends.next(), ends.next()].map(|end| &near[..end.unwrap_or(near.len())])
 }
 
 fn is_large_number(word: &&str) -> bool {

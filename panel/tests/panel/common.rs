@@ -1,4 +1,6 @@
-use panelsmith_panel::{Basis, Blanking, Edid, Link, LvdsMapping, Mode, Panel};
+use panelsmith_panel::{
+    Basis, Blanking, Description, Edid, Given, Link, LvdsMapping, Mode, Panel, PanelError,
+};
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};
@@ -11,6 +13,13 @@ pub const SINGLE: Link = Link::Lvds {
 
 pub fn builtin_edid(name: &str) -> Vec<u8> {
     Panel::builtin(name).unwrap().edid
+}
+
+/// The panel of `edid`, with what `state` gives.
+pub fn describe(edid: &[u8], state: impl FnOnce(&mut Given)) -> Result<Description, PanelError> {
+    let mut given = Given::default();
+    state(&mut given);
+    Description::from_edid(&Edid::parse(edid).unwrap(), None, &given)
 }
 
 pub fn reduced(width: u32, height: u32) -> Mode {

@@ -200,18 +200,27 @@ fn reference_data_that_is_clear_draws_no_doubt() {
     edids.retain(Edid::is_laptop_panel);
     let mut counts = std::collections::BTreeMap::new();
     for edid in &edids {
-        let doubts = planned(&edid.bytes).doubts();
+        let panel = describe(&edid.bytes, |_| {}).unwrap();
+        let (doubts, light) = (panel.knowledge().doubts(), panel.knowledge().light);
+        let is_usual = |&doubt: &Doubt| doubt != Doubt::Backlight || light == Light::LedDriver;
         if edid.interface == Some(Interface::DisplayPort) {
             assert!(
-                doubts.iter().all(|&doubt| doubt == Doubt::Width),
+                doubts
+                    .iter()
+                    .all(|doubt| *doubt == Doubt::Width || !is_usual(doubt)),
                 "{}",
                 edid.id()
             );
         }
         assert!(!(2000..2009).contains(&edid.year) || !doubts.contains(&Doubt::Kind));
-        assert!(edid.year < 2010 || !doubts.contains(&Doubt::Backlight));
+        assert!(
+            edid.year < 2010 || light != Light::LedDriver || !doubts.contains(&Doubt::Backlight)
+        );
         let names = doubts.iter().map(|doubt| format!("{doubt:?}"));
-        for name in names.chain(doubts.is_empty().then(|| "none".into())) {
+        for name in names
+            .chain(doubts.is_empty().then(|| "none".into()))
+            .chain([format!("{light:?}")])
+        {
             *counts.entry(name).or_insert(0) += 1;
         }
     }

@@ -3,11 +3,11 @@ use panelsmith_panel::LinkKind::{Edp, Lvds};
 use panelsmith_panel::*;
 use std::path::Path;
 
-const UNSTATED: u8 = 0x80;
-const DISPLAYPORT: u8 = 0x95;
+pub const UNSTATED: u8 = 0x80;
+pub const DISPLAYPORT: u8 = 0x95;
 
 /// A maker's EDID 1.4 of `year`, with `model` as its name.
-fn real(model: &str, mode: Mode, input: u8, year: u32) -> Vec<u8> {
+pub fn real(model: &str, mode: Mode, input: u8, year: u32) -> Vec<u8> {
     let bytes = Panel::synthetic(model, mode, SINGLE).edid;
     patched(
         &patched(&bytes, 8, &[0x30, 0xE4]),
@@ -16,7 +16,7 @@ fn real(model: &str, mode: Mode, input: u8, year: u32) -> Vec<u8> {
     )
 }
 
-fn hd(model: &str, input: u8, year: u32) -> Vec<u8> {
+pub fn hd(model: &str, input: u8, year: u32) -> Vec<u8> {
     real(model, reduced(1366, 768), input, year)
 }
 

@@ -489,3 +489,16 @@ fn rows_that_were_joined_into_one_line_are_read() {
         }
     }
 }
+
+#[test]
+fn the_type_before_each_block_of_an_inf_file_is_no_byte() {
+    let edid = &samples()[0];
+    let inf = rows(edid, 128, |at, block| {
+        format!(
+            "HKR,EDID_OVERRIDE,\"{}\",0x01,{}",
+            at / 128,
+            hex(block, "0x", ",")
+        )
+    });
+    assert_finds(inf, edid, "INF");
+}

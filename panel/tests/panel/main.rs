@@ -2,6 +2,7 @@
 
 mod common;
 
+mod backlights;
 mod builtin;
 mod connectors;
 mod corpus;
@@ -9,6 +10,7 @@ mod doubts;
 mod dpcd;
 mod dumps;
 mod edid;
+mod evidence;
 mod infer;
 mod pasted;
 mod profile;

@@ -10,7 +10,7 @@ const XRANDR: &str = "  1280x800 (0x5b) 71.000MHz +HSync -VSync *current +prefer
 const XORG: &str = "[ 9.1] (II) intel(0): clock: 71.0 MHz   Image Size:  331 x 207 mm
 [ 9.1] (II) intel(0): h_active: 1280  h_sync: 1328  h_sync_end 1360 h_blank_end 1440 h_border: 0
 [ 9.1] (II) intel(0): v_active: 800  v_sync: 803  v_sync_end 809 v_blanking: 823 v_border: 0\n";
-const TREE: &str = "&i2c1 { clock-frequency = <400000>; };
+pub const TREE: &str = "&i2c1 { clock-frequency = <400000>; };
 lcd {
     #address-cells = <1>;
     MAPPING
@@ -23,7 +23,7 @@ lcd {
         clock-frequency = <71000000>;
     };
 };";
-const DRM: &str = "static const struct drm_display_mode mine = {
+pub const DRM: &str = "static const struct drm_display_mode mine = {
     .clock = 71000, // kHz
     .hdisplay = 1280, .hsync_start = 1280 + 48, .hsync_end = 1280 + 48 + 32,
     .htotal = 1280 + 48 +
@@ -37,14 +37,20 @@ dtparam=vactive=800,vfp=3,vsync=6,vbp=14\n";
 const FBSET: &str = "mode \"1280x800-60\"\n  # D: 71.003 MHz\n  geometry 1280 800 1280 1600 16
   timings 14084 80 48 14 3 32 6\n  hsync high\nendmode\n";
 
-/// The first nine state a positive horizontal sync.
-pub const FORMS: [&str; 17] = [
+/// The first eleven state a positive horizontal sync.
+pub const FORMS: [&str; 19] = [
     MODELINE,
     "I ran `xrandr --newmode wide 71 1280 1328 1360\n1440 800 803 809 823 +hsync` and no modeline helps",
     "71 1280 1328 1360 1440 800 803 809 823 +hsync;",
     "[drm] Modeline \"1280x800\": 60 71000 1280 1328 1360 1440 800 803 809 823 0x48 0x9",
     "$ xrandr --newmode a 71 1280 1328 1360 1440 800 803 809 823 +hsync && xrandr --addmode VGA a",
     "This one works for me:\n\"wide\" 71 1280 1328 1360 1440 800 803 809 823 +hsync\nGood luck",
+    "  DTD 1:  1280x800   59.910 Hz  16:10   49.306 kHz   71.000000 MHz (331 mm x 207 mm)
+           Hfront   48 Hsync  32 Hback   64 Hpol P Hborder 8
+           Vfront    3 Vsync   6 Vback   14 Vpol N
+     Monitor ranges (GTF): 40-60 Hz V, 49-49 kHz H, max dotclock 80 MHz",
+    "Mode \"wide\"\n DotClock 71.000000\n HTimings 1280 1328 1360 1440\n VTimings 800 803 809 823
+     Flags \"+HSync\" \"-VSync\"\nEndMode",
     XRANDR,
     TREE,
     DRM,
@@ -63,7 +69,7 @@ pub const FORMS: [&str; 17] = [
 ];
 
 #[track_caller]
-fn only(text: &str) -> PastedTiming {
+pub fn only(text: &str) -> PastedTiming {
     let mut found = PastedTiming::find(text).unwrap_or_else(|error| panic!("{error}\n{text}"));
     assert_eq!(found.len(), 1, "{text}");
     found.remove(0)
@@ -81,7 +87,7 @@ fn every_form_gives_the_same_figures() {
             assert_eq!(figures(&mode.into()), FIGURES, "{text}");
             assert_eq!(
                 (mode.hsync_positive, mode.vsync_positive),
-                (index < 9, false),
+                (index < 11, false),
                 "{text}"
             );
         }

@@ -91,10 +91,10 @@ proptest! {
         let edid = &samples()[0];
         let (form, text) = choice.get(&forms(edid)).clone();
         let text = damaged(&text, &edits);
-        // Without offsets, a lost 00 moves what follows and the checksum cannot tell.
-        let sure = if ["xxd", "hexdump", "hexdump -C", "i2cdump"].contains(&form) { 128 } else { 12 };
         for read in Edid::find(text.as_bytes()).iter().flatten().flat_map(|found| found.parse(false)) {
-            prop_assert_eq!(&read.bytes[..sure], &edid[..sure], "{}", text);
+            // A damaged extension block is kept, with a warning.
+            let sure = if read.warnings.is_empty() { edid.len() } else { 128 };
+            prop_assert_eq!(read.bytes.get(..sure), edid.get(..sure), "{}", text);
         }
     }
 

@@ -100,6 +100,68 @@ fn a_family_or_an_ambiguous_name_is_listed_and_never_picked() {
 }
 
 #[test]
+fn of_timings_that_differ_only_in_blanking_the_commonest_is_taken_with_every_doubt() {
+    let (serial, year, input) = (0x0C, 0x11, 0x14);
+    let files: [(_, _, &[_]); 6] = [
+        ("N150XXX-L01", 69_300, &[]),
+        ("N150XXX-L01", 76_000, &[(serial, 1)]),
+        ("N150XXX-L01", 76_000, &[(serial, 2)]),
+        ("N150XXX-L01", 71_000, &[(year, 19)]),
+        ("B150XX01.0", 70_000, &[]),
+        ("B150XX01.0", 70_000, &[(input, 0x95)]),
+    ];
+    let mut desk = Desk::new();
+    fs::create_dir(desk.0.path().join("edids")).unwrap();
+    for (number, (name, khz, changes)) in files.into_iter().enumerate() {
+        desk = desk.with(
+            &format!("edids/{number}"),
+            made_edid(name, khz, changes).bytes,
+        );
+    }
+    desk.run("catalogue update --from edids").exits(0);
+    desk.run("plan N150XXX-L01")
+        .exits(0)
+        .says("76 MHz")
+        .says("most often reported (2 of 4 reports)");
+    let doubts = |more| desk.run(&format!("plan N150XXX-L01 --json{more}")).json()["doubts"].take();
+    assert_eq!(doubts(""), json!(["backlight"]));
+    assert_eq!(doubts(" --backlight led"), json!([]));
+    desk.run("plan B150XX01.0")
+        .exits(2)
+        .says("single LVDS")
+        .says("eDP")
+        .says("--edid-index 2");
+}
+
+#[test]
+fn dells_numbers_name_a_built_in_panel_even_without_a_catalogue() {
+    for label in [
+        "DP/N\t0V3YHF",
+        "v3yhf",
+        "CN-0V3YHF-72963-2AB-1234-A00",
+        "KR0V3YHF56252",
+    ] {
+        assert_eq!(Desk::new().panel(label).name, "B140RTN02.1", "{label}");
+    }
+}
+
+#[test]
+fn dells_barcode_names_a_catalogue_panel() {
+    let dell: Vec<_> = (0x5A..).zip(*b"\0\0\0\xFE\0AB123\x80X140XXX").collect();
+    let desk = collection().with("edids/other", made_edid("none", 71_000, &dell).bytes);
+    desk.run("catalogue update --from edids").exits(0);
+    assert_eq!(desk.panel("CN-0AB123-72963-2AB-1234-A00").name, "0AB123");
+}
+
+#[test]
+fn an_index_without_counts_still_opens() {
+    let desk = indexed();
+    let index = String::from_utf8(desk.read("cache/catalogue/index")).unwrap();
+    let desk = desk.with("cache/catalogue/index", index.replace("\t1\n", "\n"));
+    desk.run("plan N140XXX-L21").exits(0).says("1 of 2 reports");
+}
+
+#[test]
 fn a_near_name_has_a_caution_and_an_unknown_one_says_how_to_get_the_catalogue() {
     let near = indexed().run("wiring LP156XX4-TLA2").exits(2);
     assert!(

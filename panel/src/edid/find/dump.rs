@@ -285,6 +285,9 @@ impl<'a> Reader<'a> {
         } else {
             run.digits.len()
         }];
+        // In an INF file each row is a block, after a number that is the value's type.
+        let is_block = self.row - self.start == BLOCK_DIGITS && data.len() == self.row;
+        let data = &data[if is_block { self.start } else { 0 }..];
         let to_block_end = BLOCK_DIGITS - self.digits.len() % BLOCK_DIGITS;
         let is_long = data.len()
             >= (self.row - self.start)

@@ -10,7 +10,7 @@ mod words;
 
 use super::{BLOCK, EXTENSION_COUNT, Edid, EdidError, HEADER, checksum_fault};
 use crate::text::{decode, without_colours};
-use crate::{LinkKind, output};
+use crate::{LinkKind, output, patch};
 use std::cell::Cell;
 
 const MOST_EDIDS: usize = 256;
@@ -105,7 +105,7 @@ impl Edid {
             found.sort_by_key(|found| found.line);
             let outputs = output::before_each(&text, found.iter().filter_map(|found| found.line));
             for (found, output) in found.iter_mut().zip(outputs) {
-                found.output = output;
+                found.output = output.and_then(output::Output::kind);
             }
         }
         let found = distinct(found)
@@ -123,7 +123,8 @@ impl Edid {
 fn as_text(input: &[u8]) -> Option<String> {
     let text = without_colours(&decode(input));
     let is_junk = |c: &char| c.is_control() && !c.is_whitespace();
-    (text.chars().filter(is_junk).count() <= 64 + text.len() / 32).then_some(text)
+    (text.chars().filter(is_junk).count() <= 64 + text.len() / 32)
+        .then(|| patch::applied(&text).into_owned())
 }
 
 /// Keeps the search linear: text that restarts it again and again uses this up.
