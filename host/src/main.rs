@@ -5,8 +5,10 @@ mod cmd;
 mod drawing;
 mod exit;
 mod gateware;
+mod lookup;
 mod options;
 mod output;
+mod planning;
 
 use clap::{CommandFactory, Parser};
 use exit::Verdict;

@@ -4,9 +4,13 @@
 //! scans the lines, and decodes only the EDIDs that match.
 
 mod collection;
+mod names;
 mod update;
+mod variants;
 
+pub use names::{Names, look_up};
 pub use update::{COLLECTION_URL, update};
+pub use variants::Listed;
 
 use anyhow::{Context, anyhow};
 use panelsmith::tools::Tools;

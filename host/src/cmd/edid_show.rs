@@ -1,7 +1,9 @@
 //! `panelsmith edid show`
 
+use crate::catalogue::look_up;
 use crate::exit::{Outcome, Verdict};
-use crate::options::panel::{EdidOptions, Read};
+use crate::lookup::Read;
+use crate::options::panel::EdidOptions;
 use anyhow::anyhow;
 use panelsmith_panel::text::source_name;
 use panelsmith_panel::{Basis, Description, Edid, Given};
@@ -48,7 +50,7 @@ pub fn run(args: Args, json: bool) -> Outcome {
 
 fn read(path: &Path, options: &EdidOptions) -> anyhow::Result<Vec<(usize, anyhow::Result<Read>)>> {
     if !path.is_file()
-        && let Some(listed) = options.named(&path.to_string_lossy())?
+        && let Some(listed) = look_up(&path.to_string_lossy(), options.edid_index)?
     {
         return Ok(vec![(1, Ok((Edid::parse(&listed.panel.edid)?, None)))]);
     }

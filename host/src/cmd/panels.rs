@@ -1,8 +1,8 @@
 //! `panelsmith panels`
 
-use crate::catalogue::{CREDIT, Catalogue, HOW_TO_GET};
+use crate::catalogue::{CREDIT, Catalogue, HOW_TO_GET, Listed, Names};
 use crate::exit::{Outcome, Verdict};
-use crate::options::panel_name::{Listed, Names, table};
+use crate::output::panels::table;
 use panelsmith_panel::Panel;
 use panelsmith_panel::text::printable;
 use serde_json::{Value, json};

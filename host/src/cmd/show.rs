@@ -1,7 +1,7 @@
 //! `panelsmith show`
 
 use crate::exit::{Outcome, Verdict};
-use crate::options::image;
+use crate::lookup::image;
 use crate::options::port::{PortArg, note_if_dark};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use panelsmith_panel::text::source_name;

@@ -13,7 +13,7 @@ use crate::options::input::InputArgs;
 use crate::options::panel::PanelOverrides;
 use crate::options::port::{Connection, PortArg, Unreached, explained};
 use crate::options::source::SourceArgs;
-use crate::output;
+use crate::{output, planning};
 use anyhow::{Context, anyhow, bail};
 use panelsmith::client::PortError;
 use panelsmith_constraints::Plan;
@@ -83,7 +83,7 @@ pub fn run(args: Args, json: bool) -> Outcome {
 
 fn plan(args: &Args) -> anyhow::Result<Plan> {
     if args.any_edp {
-        return any_edp::plan_alone(&args.board, &args.overrides);
+        return planning::plan_alone(&args.board, &args.overrides);
     }
     let (given, input) = (args.overrides.given(), args.input.port()?);
     let panel = match (&args.panel, args.overrides.kind()) {

@@ -3,7 +3,7 @@
 use super::panel::PanelOverrides;
 use anyhow::bail;
 use panelsmith_panel::text::printable;
-use panelsmith_panel::{Blanking, Description, Mode};
+use panelsmith_panel::{Blanking, Mode};
 
 /// Where `profile` and `edid make` take their panel from.
 #[derive(clap::Args)]
@@ -11,18 +11,18 @@ use panelsmith_panel::{Blanking, Description, Mode};
 #[command(group(clap::ArgGroup::new("source").required(true).args(["panel", "modeline", "cvt"])))]
 pub struct PanelSource {
     /// A model number, a profile, a file with an EDID or a timing, or - for standard input
-    panel: Option<String>,
+    pub panel: Option<String>,
     /// An X11 modeline, in quotes
     #[arg(long, value_name = "TEXT")]
-    modeline: Option<String>,
+    pub modeline: Option<String>,
     /// A CVT timing, such as 1600x900@60; add R, or --reduced-blanking, for reduced blanking, or R2 for its version 2
     #[arg(long, value_name = "WxH@HZ")]
-    cvt: Option<String>,
+    pub cvt: Option<String>,
     /// The panel's name
     #[arg(long)]
-    name: Option<String>,
+    pub name: Option<String>,
     #[command(flatten)]
-    overrides: PanelOverrides,
+    pub overrides: PanelOverrides,
 }
 
 impl PanelSource {
@@ -30,39 +30,10 @@ impl PanelSource {
     pub fn is_renamed(&self) -> bool {
         self.panel.is_some() && self.name.is_some()
     }
-
-    /// The panel, checked as a profile would be.
-    pub fn resolve(&self) -> anyhow::Result<Description> {
-        let mut given = self.overrides.given();
-        let mode = match (&self.modeline, &self.cvt) {
-            (Some(modeline), _) => Some(Mode::from_modeline(modeline)?),
-            (_, Some(request)) => Some(cvt(
-                request,
-                std::mem::take(&mut given.overrides.reduced_blanking),
-            )?),
-            _ => None,
-        };
-        let mut panel = match mode {
-            Some(mode) => {
-                let size = format!("{}x{}", mode.hactive, mode.vactive);
-                let name = self.name.as_ref().unwrap_or(&size);
-                Description::from_mode(name, mode, &given)?
-            }
-            None => self
-                .overrides
-                .resolve(self.panel.as_deref().unwrap_or("-"))?,
-        };
-        if let Some(name) = &self.name {
-            panel.panel.name = name.clone();
-        }
-        if let Err(error) = Description::from_profile(&panel.to_profile()) {
-            bail!("{}: {}", error.key, error.problem);
-        }
-        Ok(panel)
-    }
 }
 
-fn cvt(request: &str, reduced: bool) -> anyhow::Result<Mode> {
+/// The mode that `--cvt` asks for.
+pub fn cvt(request: &str, reduced: bool) -> anyhow::Result<Mode> {
     let lower = request.trim().to_lowercase();
     let (timing, blanking) = match lower.split_once('r') {
         Some((timing, "" | "b")) => (timing, Blanking::Reduced),

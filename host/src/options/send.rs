@@ -21,7 +21,7 @@ impl SendArg {
             return Ok(Picture::Moving);
         };
         let name = source_name(path);
-        let image = super::image::read(path)?;
+        let image = crate::lookup::image::read(path)?;
         let ((width, height), mode) = (image.size(), plan.target.mode);
         ensure!(
             (width, height) == (mode.hactive, mode.vactive),

@@ -1,5 +1,6 @@
 //! Where the commands put their results, and what several of them print.
 
+pub mod panels;
 pub mod verdict;
 
 use anyhow::bail;

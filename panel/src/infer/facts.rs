@@ -10,6 +10,7 @@ const INPUT: usize = 0x14;
 /// The CIE x of red. Other makers' LCDs reach this, but Samsung's do not.
 const LEAST_OLED_RED_X: f64 = 0.67;
 
+#[derive(Default)]
 pub(super) struct Facts {
     pub states_displayport: bool,
     pub bits_per_colour: Option<u32>,
@@ -39,29 +40,6 @@ pub(super) struct Hint {
     pub kind: LinkKind,
     pub width: u32,
     pub basis: Basis,
-}
-
-/// What a bare timing tells.
-impl Default for Facts {
-    fn default() -> Facts {
-        Facts {
-            states_displayport: false,
-            bits_per_colour: None,
-            depth_doubt: Some("a timing does not tell it, and many such panels take 24 bpp"),
-            hint: None,
-            model: None,
-            output: None,
-            stated: Stated::default(),
-            year: None,
-            width_mm: None,
-            is_monitor: false,
-            is_ours: false,
-            is_split: false,
-            is_apple: false,
-            states_oled: false,
-            looks_like_oled: false,
-        }
-    }
 }
 
 impl Facts {
@@ -101,12 +79,19 @@ impl Facts {
         }
     }
 
+    pub fn from_timing() -> Facts {
+        Facts {
+            depth_doubt: Some("a timing does not tell it, and many such panels take 24 bpp"),
+            ..Facts::default()
+        }
+    }
+
     pub fn from_pasted(timing: &PastedTiming) -> Facts {
         Facts {
             bits_per_colour: timing.stated.bits_per_colour,
             output: timing.output,
             stated: timing.stated,
-            ..Facts::default()
+            ..Facts::from_timing()
         }
     }
 

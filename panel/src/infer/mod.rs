@@ -102,7 +102,7 @@ impl Description {
 
     /// The panel of which only a mode is known. The link is inferred as for an EDID.
     pub fn from_mode(name: &str, mode: Mode, given: &Given) -> Result<Description, PanelError> {
-        let facts = Facts::default();
+        let facts = Facts::from_timing();
         infer(name, None, &[mode.into()], &facts, given, Vec::new())
     }
 

@@ -1,7 +1,7 @@
 //! Real EDIDs from the Linux Hardware Project's repository (CC BY 4.0), kept outside this one.
 
 use crate::common::*;
-use panelsmith_panel::{Doubt, Edid, Interface, Likeness, Overrides, Panel};
+use panelsmith_panel::{Doubt, Edid, Interface, Light, Likeness, Overrides, Panel};
 
 /// Each file's row of expected.tsv, and its bytes.
 fn corpus() -> Vec<(Vec<String>, Vec<u8>)> {

@@ -89,7 +89,7 @@ proptest! {
     #[test]
     fn a_damaged_dump_is_refused_or_read_right(choice in any::<Index>(), edits in edits()) {
         let edid = &samples()[0];
-        let (form, text) = choice.get(&forms(edid)).clone();
+        let (_, text) = choice.get(&forms(edid)).clone();
         let text = damaged(&text, &edits);
         for read in Edid::find(text.as_bytes()).iter().flatten().flat_map(|found| found.parse(false)) {
             // A damaged extension block is kept, with a warning.
