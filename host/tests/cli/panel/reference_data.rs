@@ -35,7 +35,7 @@ fn every_report_gets_its_right_result() {
             "silent-edp-b116xan02" => has(doubts, "kind"),
             "silent-edp-nv133fhm" => link["kind"] == "edp",
             "lvds-suffix-says-dp" => has(doubts, "kind") && has(warnings, "disagree"),
-            "fast-single-link" => link["width"] == 1 && *doubts == json!(["width"]),
+            "fast-single-link" => link["width"] == 1 && *doubts == json!(["width", "backlight"]),
             "ccfl" => {
                 let wiring = desk.run("wiring pasted").exits(0).says("inverter").stdout;
                 !wiring.contains("vled") && !wiring.contains("Supply VLED")
