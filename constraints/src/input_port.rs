@@ -1,6 +1,7 @@
 //! How video enters the board, and how fast it may.
 
 use crate::{Device, Family, Pll};
+use panelsmith_panel::{Link, Overrides};
 use serde::Serialize;
 use std::fmt;
 
@@ -61,6 +62,11 @@ impl InputPort {
         }
     }
 
+    /// Whether it has more bits a pixel than `link`. A monitor then dithers.
+    pub fn is_deeper_than(&self, link: Link) -> bool {
+        self.bits > link.bpp()
+    }
+
     pub(crate) fn check(&self, device: &Device) -> Result<(), String> {
         let Self { bits, pixels, .. } = *self;
         match self.kind {
@@ -96,6 +102,34 @@ impl InputPort {
         match self.kind {
             InputKind::Rgb => (rgb_hz, format!("the RGB input on {grade}")),
             InputKind::Dvi => (dvi_hz, format!("the edge clock of {grade}")),
+        }
+    }
+}
+
+/// A monitor as it is asked for: its input, and what the planner may not choose.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct MonitorRequest {
+    /// How video enters.
+    pub port: InputPort,
+    /// The user chose the panel's first mode, so the panel runs at no other rate.
+    pub keep_mode: bool,
+}
+
+impl MonitorRequest {
+    /// The same, for a panel to which `given` has been applied.
+    pub fn obeying(mut self, given: &Overrides) -> Self {
+        self.keep_mode |=
+            given.mode.is_some() || given.refresh_hz.is_some() || given.reduced_blanking;
+        self
+    }
+}
+
+impl From<InputPort> for MonitorRequest {
+    fn from(port: InputPort) -> Self {
+        Self {
+            port,
+            keep_mode: false,
         }
     }
 }

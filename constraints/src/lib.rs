@@ -12,7 +12,7 @@ mod target;
 
 pub use board::{Board, UnknownBoard};
 pub use device::Device;
-pub use input_port::{InputKind, InputPort};
+pub use input_port::{InputKind, InputPort, MonitorRequest};
 pub use offers::Offer;
 pub use pins::{Pad, Pin};
 pub use plan::{Circuit, Header, Item, Need, Part, Rail, Source, Stage, Wire, Wiring};

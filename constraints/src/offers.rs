@@ -1,6 +1,6 @@
 //! What would fit, when the panel as given does not.
 
-use crate::{Board, InputKind, InputPort, Plan};
+use crate::{Board, InputKind, InputPort, MonitorRequest, Plan};
 use panelsmith_panel::{EdpRate, Link, LinkKind, Overrides, Panel};
 
 /// The frame rates that are offered, fastest first.
@@ -31,10 +31,11 @@ impl Offer {
         panel: &Panel,
         board: &Board,
         given: &Overrides,
-        port: InputPort,
+        request: impl Into<MonitorRequest>,
     ) -> Vec<Offer> {
-        let mut offers = other_inputs(panel, board, port);
-        offers.extend(Offer::search(panel, board, given, Some(port)));
+        let request = request.into().obeying(given);
+        let mut offers = other_inputs(panel, board, request);
+        offers.extend(Offer::search(panel, board, given, Some(request)));
         offers
     }
 
@@ -42,7 +43,7 @@ impl Offer {
         panel: &Panel,
         board: &Board,
         given: &Overrides,
-        input: Option<InputPort>,
+        input: Option<MonitorRequest>,
     ) -> Vec<Offer> {
         let timings = timing_changes(panel, given);
         let mut fitted: Vec<(Overrides, usize)> = Vec::new();
@@ -77,15 +78,16 @@ impl std::fmt::Display for Offer {
     }
 }
 
-fn plan(panel: &Panel, board: &Board, input: Option<InputPort>) -> Option<Plan> {
+fn plan(panel: &Panel, board: &Board, input: Option<MonitorRequest>) -> Option<Plan> {
     match input {
-        Some(port) => Plan::monitor(panel, board, port).ok(),
+        Some(request) => Plan::monitor(panel, board, request).ok(),
         None => Plan::new(panel, board).ok(),
     }
 }
 
 /// The first form of RGB that fits, of those that lose least.
-fn other_inputs(panel: &Panel, board: &Board, asked: InputPort) -> Vec<Offer> {
+fn other_inputs(panel: &Panel, board: &Board, request: MonitorRequest) -> Vec<Offer> {
+    let asked = request.port;
     let offer = |(bits, pixels)| {
         let port = InputPort {
             kind: InputKind::Rgb,
@@ -93,7 +95,7 @@ fn other_inputs(panel: &Panel, board: &Board, asked: InputPort) -> Vec<Offer> {
             pixels,
             ..asked
         };
-        let plan = plan(panel, board, Some(port))?;
+        let plan = plan(panel, board, Some(MonitorRequest { port, ..request }))?;
         let flags = [
             (asked.kind != port.kind).then(|| "--input rgb".to_owned()),
             (asked.bits != bits).then(|| format!("--input-bits {bits}")),
@@ -108,7 +110,7 @@ fn other_inputs(panel: &Panel, board: &Board, asked: InputPort) -> Vec<Offer> {
     forms.into_iter().find_map(offer).into_iter().collect()
 }
 
-fn other_boards(panel: &Panel, board: &Board, input: Option<InputPort>) -> Vec<Offer> {
+fn other_boards(panel: &Panel, board: &Board, input: Option<MonitorRequest>) -> Vec<Offer> {
     let boards = Board::builtins();
     let mut others = boards.iter().filter(|other| other.name != board.name);
     let plan = others.find_map(|other| plan(panel, other, input));
@@ -209,7 +211,7 @@ fn attempt(
     board: &Board,
     given: &Overrides,
     change: &Overrides,
-    input: Option<InputPort>,
+    input: Option<MonitorRequest>,
 ) -> Option<Offer> {
     let mut change = *change;
     // Or the lanes and rate of a panel known only by its EDID would be guessed afresh.
@@ -224,6 +226,7 @@ fn attempt(
         reduced_blanking: change.reduced_blanking || given.reduced_blanking,
         ..change
     };
+    let input = input.map(|request| request.obeying(&both));
     let plan = plan(&panel.clone().with_overrides(&both).ok()?, board, input)?;
     let (mode, link) = (plan.panel.modes[0], plan.panel.link);
     let risks = [

@@ -1,7 +1,7 @@
 //! Plans with a video input.
 
 use crate::{assert_says, board, builtin, edited, lvds, panel};
-use panelsmith_constraints::{Board, InputPort, Offer, Plan};
+use panelsmith_constraints::{Board, InputPort, MonitorRequest, Offer, Plan};
 use panelsmith_panel::{Edid, LinkKind, Overrides, Panel};
 
 const LVDS: [&str; 3] = ["B140RTN02.1", "B140RW01-V0", "B141PW01-V3"];
@@ -172,4 +172,57 @@ fn the_pin_rules_cover_the_inputs() {
             says,
         );
     }
+}
+
+#[test]
+fn a_mode_that_the_user_chose_is_obeyed_or_refused() {
+    let evn = board("ecp5-evn");
+    let plan = |port: InputPort, given: Overrides| {
+        let panel = builtin("B140RTN02.1").with_overrides(&given).unwrap();
+        Plan::monitor(&panel, &evn, MonitorRequest::from(port).obeying(&given))
+    };
+    let refresh = |hz| Overrides {
+        refresh_hz: Some(hz),
+        ..Overrides::default()
+    };
+    assert_says(plan(rgb(24, 1), refresh(10.0)).unwrap_err(), "10.0 Hz");
+    let slow = plan(rgb(24, 1), refresh(50.0)).unwrap();
+    assert_eq!(slow.input.unwrap().mode.refresh_hz().round(), 50.0);
+    let first = Overrides {
+        mode: Some(1),
+        ..Overrides::default()
+    };
+    assert_says(plan(InputPort::dvi(), first).unwrap_err(), "80 MHz");
+}
+
+#[test]
+fn no_served_mode_has_a_figure_that_a_pi_4_refuses() {
+    let mut odd = panel(1366, 768, 70_000, lvds(1, 18));
+    (odd.modes[0].hfront, odd.modes[0].hsync, odd.modes[0].hback) = (47, 33, 79);
+    let plan = Plan::monitor(&odd, &board("ecp5-evn"), InputPort::dvi()).unwrap();
+    let served = plan.input.unwrap().mode;
+    assert_eq!(
+        [served.hfront, served.hsync, served.hback].map(|n| n % 2),
+        [0; 3]
+    );
+    assert!((served.refresh_hz() / plan.target.mode.refresh_hz() - 1.0).abs() < 2e-4);
+}
+
+#[test]
+fn the_rgb_clock_is_constrained_for_the_shortest_cycle_of_a_pi() {
+    let required_and_warned = |panel: &Panel, pixels, warning: &str| {
+        let plan = Plan::monitor(panel, &board("ecp5-evn"), rgb(24, pixels)).unwrap();
+        let clocks = plan.clocks();
+        let clock = clocks.iter().find(|clock| clock.name == "rgb_clk").unwrap();
+        let warned = plan.warnings.iter().any(|text| text.contains(warning));
+        (clock.required_mhz.floor(), warned)
+    };
+    let fast = builtin("B140RTN02.1");
+    assert_eq!(required_and_warned(&fast, 1, "8.0 ns"), (125.0, true));
+    assert!(matches!(
+        required_and_warned(&fast, 2, "Pi"),
+        (..57.0, false)
+    ));
+    let slow = panel(800, 480, 33_000, lvds(1, 18));
+    assert_eq!(required_and_warned(&slow, 1, "46.9 MHz"), (34.0, true));
 }

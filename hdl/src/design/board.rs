@@ -67,7 +67,7 @@ impl<const A: usize> BoardDesign<A> {
             ..Default::default()
         };
         if let Some(input) = parameters.input {
-            let shape = Shape::new(input, target, parameters.format);
+            let shape = Shape::new(input, target, parameters.panel.link);
             let block = VideoInput::new(&shape, target.output, parameters.wait_divisor);
             design.video_input = Optional::new(block);
             design.source = Optional::new(InputPins::new(input.port));

@@ -54,7 +54,7 @@ impl Capture {
         Self {
             rgb: replicate(port.pixels),
             pins: ReceiverPins::new(port),
-            deeper: constant(port.bits > 3 * shape.format.depth),
+            deeper: constant(shape.dithers),
             monitor: ClockMonitor::new(shape.osc_hz, SLOWEST_CLOCK_HZ),
             parallel: Optional::when(!dvi, || RgbCapture::new(port.pixels)),
             dvi: Optional::when(dvi, || DviReceiver::new(shape.osc_hz, shape.line_clocks())),

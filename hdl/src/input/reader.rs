@@ -48,10 +48,10 @@ pub struct Reader {
     lines: ToggleReceiver,
     spoiled: Synchroniser,
     /// Lines that have arrived, and have not been started on.
-    stock: DFF<Bits<7>>,
-    stocked: DFF<bool>,
+    fill_level: DFF<Bits<7>>,
+    line_ready: DFF<bool>,
     /// The source has started a frame, and the panel has not.
-    fresh: DFF<bool>,
+    frame_pending: DFF<bool>,
     keeping_up: DFF<bool>,
     taking: DFF<bool>,
     showing: DFF<bool>,
@@ -88,9 +88,16 @@ impl Logic for Reader {
         clock!(
             self, clock, position, blanking, cursor, frames, lines, spoiled
         );
-        clock!(self, clock, stocked, taking, at_mark, shown, second_half);
+        clock!(self, clock, line_ready, taking, at_mark, shown, second_half);
         dff_setup!(
-            self, clock, stock, fresh, keeping_up, showing, kept_up, marked
+            self,
+            clock,
+            fill_level,
+            frame_pending,
+            keeping_up,
+            showing,
+            kept_up,
+            marked
         );
         self.position.request.next = self.request.val();
         self.blanking.d.next = self.request.val().blanking;
@@ -98,30 +105,31 @@ impl Logic for Reader {
         self.lines.toggle.next = self.source.val().line;
         self.spoiled.raw.next = self.source.val().spoiled;
 
-        self.stocked.d.next = self.stock.q.val() != 0 && self.stock.q.val() < self.capacity.val();
+        self.line_ready.d.next =
+            self.fill_level.q.val() != 0 && self.fill_level.q.val() < self.capacity.val();
         self.taking.d.next = self.position.line_start.val();
         if self.position.line_start.val() {
             if self.position.top_line.val() {
-                self.fresh.d.next = false;
-                self.keeping_up.d.next = self.fresh.q.val() && self.stocked.q.val();
+                self.frame_pending.d.next = false;
+                self.keeping_up.d.next = self.frame_pending.q.val() && self.line_ready.q.val();
                 self.showing.d.next =
-                    self.fresh.q.val() && self.stocked.q.val() && self.valid.val();
-            } else if !self.stocked.q.val() {
+                    self.frame_pending.q.val() && self.line_ready.q.val() && self.valid.val();
+            } else if !self.line_ready.q.val() {
                 self.keeping_up.d.next = false;
                 self.showing.d.next = false;
             }
         }
         if self.taking.q.val() && self.keeping_up.q.val() {
             if !self.lines.strobe.val() {
-                self.stock.d.next = self.stock.q.val() - 1;
+                self.fill_level.d.next = self.fill_level.q.val() - 1;
             }
-        } else if self.lines.strobe.val() && !self.stock.q.val().get_bit(6) {
-            self.stock.d.next = self.stock.q.val() + 1;
+        } else if self.lines.strobe.val() && !self.fill_level.q.val().get_bit(6) {
+            self.fill_level.d.next = self.fill_level.q.val() + 1;
         }
         if self.frames.strobe.val() || !self.listening.val() {
-            self.stock.d.next = 0.into();
-            self.stocked.d.next = false;
-            self.fresh.d.next = self.listening.val();
+            self.fill_level.d.next = 0.into();
+            self.line_ready.d.next = false;
+            self.frame_pending.d.next = self.listening.val();
             self.keeping_up.d.next = false;
             self.showing.d.next = false;
         }

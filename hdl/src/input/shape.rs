@@ -3,7 +3,7 @@
 use crate::blocks::cycles;
 use crate::video::PixelFormat;
 use panelsmith_constraints::{Following, Input, InputPort, Target};
-use panelsmith_panel::Mode;
+use panelsmith_panel::{Link, Mode};
 
 /// The eDP link takes up to 15 us to work out a new Mvid, and needs it by the last line's end.
 const MVID_NOTICE_SECONDS: f64 = 25e-6;
@@ -18,18 +18,21 @@ pub struct Shape {
     pub following: Following,
     /// What the panel takes.
     pub format: PixelFormat,
+    /// The input has more bits than that.
+    pub dithers: bool,
     pub osc_hz: f64,
     /// Of the panel's own line.
     pub line_seconds: f64,
 }
 
 impl Shape {
-    pub fn new(input: &Input, target: &Target, format: PixelFormat) -> Self {
+    pub fn new(input: &Input, target: &Target, link: Link) -> Self {
         Self {
             port: input.port,
             mode: input.mode,
             following: input.following,
-            format,
+            format: PixelFormat::new(&target.mode, link),
+            dithers: input.port.is_deeper_than(link),
             osc_hz: target.osc_hz,
             line_seconds: f64::from(target.mode.htotal()) / target.pixel_clock_hz,
         }

@@ -28,8 +28,8 @@ pub struct Standby {
     pub in_phase: Signal<In, bool>,
     /// The panel is off for want of a signal.
     pub asleep: Signal<Out, bool>,
-    patience: Const<Bits<32>>,
-    first_patience: Const<Bits<32>>,
+    timeout: Const<Bits<32>>,
+    first_timeout: Const<Bits<32>>,
     absence: Timer,
     first_wait: Timer,
     content: Signal<Local, bool>,
@@ -43,8 +43,8 @@ pub struct Standby {
 impl Standby {
     pub fn new(osc_hz: f64, wait_divisor: u32) -> Self {
         Self {
-            patience: constant_bits(cycles(osc_hz, STANDBY_SECONDS / f64::from(wait_divisor))),
-            first_patience: constant_bits(cycles(osc_hz, FIRST_SIGNAL_SECONDS)),
+            timeout: constant_bits(cycles(osc_hz, STANDBY_SECONDS / f64::from(wait_divisor))),
+            first_timeout: constant_bits(cycles(osc_hz, FIRST_SIGNAL_SECONDS)),
             ..Default::default()
         }
     }
@@ -57,13 +57,13 @@ impl Logic for Standby {
         dff_setup!(self, clock, started, missed, restarting);
         self.content.next = self.source.val().valid || !self.selected.val();
         self.first_wait.tick.next = true;
-        self.first_wait.limit.next = self.first_patience.val();
+        self.first_wait.limit.next = self.first_timeout.val();
         self.first_wait.restart.next = false;
         if self.content.val() || self.first_wait.expired.val() {
             self.started.d.next = true;
         }
         self.absence.tick.next = true;
-        self.absence.limit.next = self.patience.val();
+        self.absence.limit.next = self.timeout.val();
         self.absence.restart.next =
             self.content.val() || self.wanted.val().clear_fault || !self.started.q.val();
 

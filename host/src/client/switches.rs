@@ -64,7 +64,7 @@ impl<T: Transport> Client<T> {
         let input = self.identity.input;
         match (switch, link) {
             (Switch::Dither, _) => match input {
-                Some(port) if port.bits > link.bpp() => Ok((registers::DITHER, 0)),
+                Some(port) if port.is_deeper_than(link) => Ok((registers::DITHER, 0)),
                 _ => Err("only a monitor with a 24-bit input and an 18-bit panel dithers".into()),
             },
             (Switch::InputFalling, _) => match input {

@@ -58,7 +58,7 @@ impl Verification {
             dithers: plan
                 .input
                 .as_ref()
-                .is_some_and(|input| input.port.bits > plan.panel.link.bpp()),
+                .is_some_and(|input| input.port.is_deeper_than(plan.panel.link)),
             has_button: plan.has_port("button"),
             frame_time: milliseconds(frame_ms),
             patience: milliseconds(waits_ms / divisor + 5.0 * frame_ms + 100.0 + source_ms),

@@ -8,12 +8,17 @@ use super::mode::{self, with_totals};
 use super::{DoesNotFit, Plan, edp};
 use crate::board::text_of;
 use crate::input_port::{EDGE_PER_PIXEL, LEAST_DVI_HZ, edge_pll};
-use crate::{Board, InputKind, InputPort, Pll, pins};
+use crate::{Board, InputKind, InputPort, MonitorRequest, Pll, pins};
 use panelsmith_panel::{Edid, Link, LvdsMapping, Mode, Panel};
 use serde::Serialize;
 
 /// The delay that a monitor of a usual size stays under.
 const USUAL_DELAY_LINES: f64 = 16.0;
+
+/// A Raspberry Pi 4 divides DPI's clock from this, with a fractional divider (Linux, clk-bcm2835.c).
+const PI_PLL_HZ: f64 = 750e6;
+/// Slower DPI clocks are reported to come out wrong there (raspberrypi/linux, issue 7126).
+const PI_LEAST_HZ: f64 = PI_PLL_HZ / 16.0;
 
 /// The video input of a monitor.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -41,9 +46,17 @@ impl Input {
         self.mode.pixel_clock_hz() / f64::from(self.port.pixels) * (1.0 + self.following.fast)
     }
 
+    /// The rate of the shortest cycle in a Raspberry Pi's DPI clock, if a Pi can be the source.
+    fn pi_peak_hz(&self) -> Option<f64> {
+        let divider = (PI_PLL_HZ / self.mode.pixel_clock_hz()).floor();
+        (self.port.kind == InputKind::Rgb && self.port.pixels == 1).then_some(PI_PLL_HZ / divider)
+    }
+
     /// The input's clock nets, each with its highest frequency.
     pub(super) fn clocks(&self) -> Vec<(&'static str, f64)> {
-        let hz = self.fastest_clock_hz();
+        let hz = self
+            .fastest_clock_hz()
+            .max(self.pi_peak_hz().unwrap_or(0.0));
         let mut clocks = vec![(self.port.clock_port(), hz)];
         if self.port.kind == InputKind::Dvi {
             let edge_hz = hz * EDGE_PER_PIXEL;
@@ -57,12 +70,19 @@ impl Input {
 }
 
 impl Plan {
-    /// Plans a monitor, in the panel's first mode if that fits, or else in the fastest that does.
-    pub fn monitor(panel: &Panel, board: &Board, port: InputPort) -> Result<Plan, DoesNotFit> {
+    /// Plans a monitor for an [`InputPort`] or a [`MonitorRequest`]. It runs in the panel's first
+    /// mode if that fits. Otherwise it takes the fastest that does, unless the user chose the mode.
+    pub fn monitor(
+        panel: &Panel,
+        board: &Board,
+        request: impl Into<MonitorRequest>,
+    ) -> Result<Plan, DoesNotFit> {
+        let MonitorRequest { port, keep_mode } = request.into();
         let misfit = |reason| DoesNotFit { reason };
         port.check(&board.device).map_err(misfit)?;
         let refusal = match monitor(panel, board, port) {
             Ok(plan) => return Ok(plan),
+            Err(refusal) if keep_mode => return Err(misfit(refusal)),
             Err(refusal) => refusal,
         };
         let mut others: Vec<_> = (1..panel.modes.len()).collect();
@@ -106,7 +126,7 @@ fn monitor(panel: &Panel, board: &Board, port: InputPort) -> Result<Plan, String
 
     let following = Following::new(panel, &plan.target.mode, port, family);
     following.check_ram(board)?;
-    let mode = source_mode(&plan, port);
+    let mode = source_mode(&plan);
     let input = Input {
         port,
         edid: served_edid(panel, mode, port)?,
@@ -126,18 +146,19 @@ fn monitor(panel: &Panel, board: &Board, port: InputPort) -> Result<Plan, String
     Ok(plan)
 }
 
-/// The panel's lines and frames, in whole input clocks, and with a clock that an EDID can hold.
-fn source_mode(plan: &Plan, port: InputPort) -> Mode {
+/// The panel's lines and frames, with a clock that an EDID can hold. The horizontal figures are
+/// even, for two pixels a clock, and because a Raspberry Pi 4 refuses an HDMI mode with an odd one.
+fn source_mode(plan: &Plan) -> Mode {
     let driven = plan.target.mode;
-    let htotal = driven.htotal().next_multiple_of(port.pixels);
-    let htotal = htotal.max(driven.hactive + mode::MIN_BLANKING * port.pixels);
+    let blanking = (driven.htotal() - driven.hactive).next_multiple_of(2);
+    let htotal = driven.hactive + blanking.max(2 * mode::MIN_BLANKING);
     let hz = plan.target.pixel_clock_hz * f64::from(htotal) / f64::from(driven.htotal());
     Mode {
         pixel_clock_khz: (hz / 1e4).round() as u32 * 10,
         // The two TMDS tokens that go with a high VSYNC are unbalanced. They would move the
         // baseline of an AC-coupled pair if they were sent for most of the frame.
         vsync_positive: true,
-        ..with_totals(&driven, port.pixels, htotal, driven.vtotal())
+        ..with_totals(&driven, 2, htotal, driven.vtotal())
     }
 }
 
@@ -204,5 +225,21 @@ fn warnings(input: &Input) -> impl Iterator<Item = String> {
         .then(|| format!("a frame this tall is delayed by up to {delay:.1} lines"));
     let tmds = (input.port.kind == InputKind::Dvi)
         .then(|| "the DVI receiver has not met silicon, and is for short cables only".to_owned());
-    tall.into_iter().chain(tmds)
+    let odd = (input.port.kind == InputKind::Dvi && input.mode.hactive % 2 == 1)
+        .then(|| "the width is odd, and a Raspberry Pi 4 refuses such a mode".to_owned());
+    let hz = input.mode.pixel_clock_hz();
+    let uneven = input.pi_peak_hz().filter(|&peak| peak > hz).map(|peak| {
+        format!(
+            "a Raspberry Pi 4 or older makes this clock from cycles of two lengths; on a Pi 4 the shorter is {:.1} ns, so the input is built for {:.1} MHz, and the wires must carry that",
+            1e9 / peak,
+            peak / 1e6
+        )
+    });
+    let slow = input.pi_peak_hz().filter(|_| hz < PI_LEAST_HZ).map(|_| {
+        format!(
+            "a Raspberry Pi 4 is reported to make DPI clocks under {:.1} MHz wrongly; `status` shows the clock that arrives",
+            PI_LEAST_HZ / 1e6
+        )
+    });
+    [tall, tmds, odd, uneven, slow].into_iter().flatten()
 }

@@ -67,7 +67,7 @@ pub struct Trainer {
     all_open: Signal<Local, bool>,
     erred: DFF<bool>,
     /// Rises by 4 for a bad dwell, and falls by 1 for a good one.
-    doubt: DFF<Bits<10>>,
+    error_score: DFF<Bits<10>>,
     loaded_n: DFF<bool>,
     pulses: [DFF<bool>; LANES],
     tracking: DFF<bool>,
@@ -87,7 +87,7 @@ impl Logic for Trainer {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, cycle, dwell_ends, loaded_n, tracking, given_up);
-        dff_setup!(self, clock, step, settled, tap, erred, doubt);
+        dff_setup!(self, clock, step, settled, tap, erred, error_score);
         self.cycle.d.next = self.cycle.q.val() + 1;
         self.dwell_ends.d.next =
             (self.cycle.q.val() & self.last_cycle.val()) == self.last_cycle.val();
@@ -101,7 +101,7 @@ impl Logic for Trainer {
         match self.step.q.val() {
             Step::Idle => {
                 self.tap.d.next = 0.into();
-                self.doubt.d.next = 0.into();
+                self.error_score.d.next = 0.into();
                 self.dwell_ends.d.next = self.cycle.q.val().get_bit(3);
                 if self.dwell_ends.q.val() {
                     self.step.d.next = Step::Sweep;
@@ -144,12 +144,12 @@ impl Logic for Trainer {
         // A burst of noise passes, but more than one bad dwell in five means that the eye has moved.
         if self.dwell_ends.q.val() && (self.step.q.val() == Step::Align || self.tracking.q.val()) {
             if !self.all_clean.val() || self.erred.q.val() {
-                self.doubt.d.next = self.doubt.q.val() + 4;
-            } else if self.doubt.q.val() != 0 {
-                self.doubt.d.next = self.doubt.q.val() - 1;
+                self.error_score.d.next = self.error_score.q.val() + 4;
+            } else if self.error_score.q.val() != 0 {
+                self.error_score.d.next = self.error_score.q.val() - 1;
             }
         }
-        if self.doubt.q.val().get_bit(9) && self.step.q.val() != Step::Idle {
+        if self.error_score.q.val().get_bit(9) && self.step.q.val() != Step::Idle {
             self.step.d.next = Step::Failed;
         }
         if self.dwell_ends.q.val() || !self.run.val() {

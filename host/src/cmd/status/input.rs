@@ -97,18 +97,7 @@ fn bit_ps(mode: &Mode) -> f64 {
 fn advice(input: &InputStatus) -> Option<&'static str> {
     let dvi = input.port.kind == InputKind::Dvi;
     Some(match input.state {
-        InputState::NoClock if !input.powered => {
-            "There is no 5 V from the source: plug it in and turn it on."
-        }
-        InputState::NoClock if dvi && !input.hpd => {
-            "HPD is low, so the source sees no monitor: finish `panelsmith edid serve`."
-        }
-        InputState::NoClock if dvi => {
-            "If the source lists no monitor, check HPD and DDC; if it does, wake it and check the clock pair."
-        }
-        InputState::NoClock => {
-            "Turn on the source's parallel output, and check rgb_clk and the ground."
-        }
+        InputState::NoClock => clock_advice(input.port.kind, input.powered, input.hpd),
         InputState::NoLock => {
             "Set the source to the wanted mode. Firmware screens often send another, which is not shown."
         }
@@ -129,4 +118,29 @@ fn advice(input: &InputStatus) -> Option<&'static str> {
         }
         _ => return None,
     })
+}
+
+/// Only a DVI source is sure to supply 5 V, and to wait for HPD.
+fn clock_advice(kind: InputKind, powered: bool, hpd: bool) -> &'static str {
+    match (kind, powered, hpd) {
+        (InputKind::Dvi, false, _) => "There is no 5 V from the source: plug it in and turn it on.",
+        (InputKind::Dvi, _, false) => {
+            "HPD is low, so the source sees no monitor: finish `panelsmith edid serve`."
+        }
+        (InputKind::Dvi, ..) => {
+            "If the source lists no monitor, check HPD and DDC; if it does, wake it and check the clock pair."
+        }
+        _ => "Turn on the source's parallel output, and check rgb_clk and the ground.",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_dvi_source_is_blamed_for_its_5_v() {
+        assert!(clock_advice(InputKind::Dvi, false, false).contains("5 V"));
+        assert!(clock_advice(InputKind::Rgb, false, false).contains("parallel output"));
+    }
 }

@@ -171,7 +171,7 @@ impl Summary {
             (status.dcr, "dcr"),
             (
                 status.input.is_some_and(|input| {
-                    input.dither && input.port.bits > self.identity.link.bpp()
+                    input.dither && input.port.is_deeper_than(self.identity.link)
                 }),
                 "dither",
             ),
