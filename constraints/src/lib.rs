@@ -15,7 +15,7 @@ pub use device::Device;
 pub use input_port::{InputKind, InputPort, MonitorRequest};
 pub use offers::Offer;
 pub use pins::{Pad, Pin};
-pub use plan::{Circuit, Header, Item, Need, Part, Rail, Source, Stage, Wire, Wiring};
+pub use plan::wiring::*;
 pub use plan::{
     Clock, ConstraintFile, Dimming, DoesNotFit, EdpLine, Following, Input, Margin, Network, Plan,
     Pwm,

@@ -258,7 +258,8 @@ pub struct Connector {
     pub part: String,
     /// The signal on each pin, from pin 1: `nc`, `gnd`, `vdd`, `vedid`, `ddc_scl`, `ddc_sda`,
     /// `self_test`, `dcr_en`, `vled`, `vled_gnd`, `bl_pwm`, `bl_en`, `hpd`, one leg of a pair
-    /// (`lvds_a_clk_p`, `lvds_b_d0_n`, `edp_lane0_p`, `aux_n`), or `other: ` and a description.
+    /// (`lvds_a_clk_p`, `lvds_b_d0_n`, `edp_lane0_p`, `aux_n`), a touch screen's `usb_dm`,
+    /// `usb_dp` or `usb_5v`, or `other: ` and a description.
     pub pins: Vec<String>,
 }
 

@@ -94,6 +94,22 @@ impl Board {
         self.file.oscillator.mhz.get_ref() * 1e6
     }
 
+    /// A version of openFPGALoader from which on it knows the name in `loader`, if one is known.
+    pub fn loader_version(&self) -> Option<&'static str> {
+        match self.loader.as_deref()? {
+            "ecp5_evn" | "ulx3s" | "ice40_generic" | "colorlight-i5" | "colorlight-i9" => {
+                Some("0.10.0")
+            }
+            "icepi-zero" => Some("1.0.0"),
+            _ => None,
+        }
+    }
+
+    /// Whether a button turns the panel off and on.
+    pub fn has_button(&self) -> bool {
+        self.file.button.is_some()
+    }
+
     /// How many LVDS pairs the board has, those that need rework included.
     pub fn lvds_pairs(&self) -> usize {
         self.file.lvds.as_ref().map_or(0, |lvds| {

@@ -12,7 +12,7 @@ mod margins;
 mod mode;
 mod power;
 mod timing;
-mod wiring;
+pub(crate) mod wiring;
 
 pub use constraints::{Clock, ConstraintFile};
 pub use dimming::{Dimming, Pwm};
@@ -20,7 +20,6 @@ pub use edp_line::EdpLine;
 pub use electrical::Network;
 pub use input::{Following, Input};
 pub use margins::Margin;
-pub use wiring::{Circuit, Header, Item, Need, Part, Rail, Source, Stage, Wire, Wiring};
 
 use crate::board::file::Level;
 use crate::{Board, Family, Output, Pin, Pll, Target, pins};

@@ -4,7 +4,7 @@
 //! ECP5's limits are from its data sheet, FPGA-DS-02012 table 3.13.
 
 use crate::*;
-use panelsmith_constraints::{Circuit, InputPort, Part, Rail, Stage};
+use panelsmith_constraints::{Circuit, InputPort, Node, Part, Rail, Stage};
 use panelsmith_panel::Range;
 use std::fmt::Write as _;
 use std::io::Write as _;
@@ -30,6 +30,14 @@ fn circuit(plan: &Plan, topic: &str) -> Circuit {
     circuits.find(|circuit| circuit.topic == topic).unwrap()
 }
 
+fn rail_node(rail: Rail) -> &'static str {
+    match rail {
+        Rail::Ground => "0",
+        Rail::Source => "source_5v",
+        _ => "supply",
+    }
+}
+
 /// Bit n of `corner` says which end of its tolerance resistor n is at. Also counts the resistors.
 fn netlist(circuit: &Circuit, corner: u32) -> (String, u32) {
     let (mut text, mut resistors) = (String::new(), 0);
@@ -51,7 +59,7 @@ fn netlist(circuit: &Circuit, corner: u32) -> (String, u32) {
         }
         .unwrap()
     };
-    let is_series = |stage: &&Stage| matches!(stage, Stage::Series(_));
+    let is_series = |stage: &&Stage| matches!(stage, Stage::Series(_) | Stage::Module(..));
     let last = circuit.stages.iter().filter(is_series).count();
     let node = |step: usize, leg: &str| match step {
         0 => format!("fpga_{leg}"),
@@ -70,16 +78,32 @@ fn netlist(circuit: &Circuit, corner: u32) -> (String, u32) {
             Stage::Across(part) => add(part, &node(step, "p"), &node(step, "n")),
             Stage::Shunt(part, rails) => {
                 for (leg, rail) in legs.iter().zip(rails) {
-                    match rail {
-                        None => {}
-                        Some(Rail::Ground) => add(part, &node(step, leg), "0"),
-                        Some(_) => add(part, &node(step, leg), "supply"),
-                    }
+                    rail.inspect(|&rail| add(part, &node(step, leg), rail_node(rail)));
                 }
             }
             Stage::Receiver(_) => {
                 let (p, n) = (node(step, "p"), node(step, "n"));
                 taps = format!("Brx rx_diff 0 V=v({p})-v({n})\nBrx_pin rx_p 0 V=v({p})\n");
+            }
+            Stage::Module(..) => {
+                let chip = circuit.chip.as_ref().unwrap();
+                let is_first = |signal| signal == circuit.signals[0];
+                let mut nodes: Vec<String> = Vec::new();
+                for pin in &chip.pins {
+                    let own = match pin.joins {
+                        Some(Node::Rail(rail)) => rail_node(rail).to_owned(),
+                        Some(Node::Near(signal)) if is_first(signal) => node(step, "p"),
+                        Some(Node::Far(signal)) if is_first(signal) => node(step + 1, "p"),
+                        Some(Node::Pin(number)) => nodes[number - 1].clone(),
+                        _ => format!("pin_{}", pin.name),
+                    };
+                    for &(part, rail) in &pin.parts {
+                        add(part, &own, rail_node(rail));
+                    }
+                    nodes.push(own);
+                }
+                taps = format!("Xchip {} {}\n", nodes.join(" "), chip.part);
+                step += 1;
             }
             _ => unreachable!(),
         }
@@ -322,6 +346,52 @@ fn the_sources_5_volts_read_high_and_do_no_harm() {
         let bench = format!("Vsource far_p 0 {volts}\nIpull fpga_p 0 {microamps}u\n.tran 1n 2n");
         judge(&divider, 3.3, &bench, &high).unwrap();
     }
+}
+
+/// The PCA9306 is three matched transistors with one gate, EN, and a threshold of about 0.6 V
+/// (TI SCPS113M, 8.1). The source pulls SCL up through 1.5 kohm, the least that HDMI allows. It
+/// pulls the wire low at 10 us, and the FPGA does at 30 us.
+fn shifter_bench(shifter: &Circuit) -> Result<(), String> {
+    let checks = [
+        ("idle", "find v(fpga_p) at=9u", Range::at_least(2.0)),
+        // The ECP5's absolute maximum is 3.75 V.
+        ("highest", "max v(fpga_p)", Range::at_most(3.6)),
+        ("heard_low", "find v(fpga_p) at=19u", Range::at_most(0.8)),
+        ("source_high", "find v(far_p) at=29u", Range::at_least(3.5)),
+        ("sent_low", "find v(far_p) at=39u", Range::at_most(0.4)),
+    ];
+    [4.7, 5.3].into_iter().try_for_each(|volts| {
+        let bench = format!(
+            "
+.subckt PCA9306DCTR ground vref1 scl1 sda1 sda2 scl2 vref2 en
+.model pass nmos level=1 vto=0.6 kp=0.1
+Mref vref2 en vref1 ground pass
+Mscl scl2 en scl1 ground pass
+Msda sda2 en sda1 ground pass
+.ends
+.model driver sw vt=0.5 ron=20
+Vsource source_5v 0 {volts}
+Rsource source_5v far_p 1.5k
+Ccable far_p 0 700p
+Cpad fpga_p 0 10p
+Vsource_low source_low 0 PULSE(0 1 10u 10n 10n 10u 1)
+Vfpga_low fpga_low 0 PULSE(0 1 30u 10n 10n 10u 1)
+Ssource far_p 0 source_low 0 driver
+Sfpga fpga_p 0 fpga_low 0 driver
+.tran 0.1u 40u"
+        );
+        judge(shifter, 3.3, &bench, &checks)
+    })
+}
+
+#[test]
+#[ignore = "needs ngspice"]
+fn the_level_shifter_spares_the_fpga_only_with_its_bias_resistor() {
+    let mut shifter = circuit(&dvi_monitor(), "source DDC");
+    shifter_bench(&shifter).unwrap();
+    let vref2 = &mut shifter.chip.as_mut().unwrap().pins[6];
+    (vref2.joins, vref2.parts) = (Some(Node::Rail(Rail::Source)), Vec::new());
+    assert_says(shifter_bench(&shifter).unwrap_err(), "highest is 4.");
 }
 
 #[test]

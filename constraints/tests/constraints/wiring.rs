@@ -12,7 +12,7 @@ fn every_signal_of_a_builtin_connector_reaches_its_own_ball() {
         let wiring = plan(&panel, "ecp5-evn").wiring();
         assert_eq!(signals(&wiring.panel), panel.connector.unwrap().pins);
         let passive = |wire: &&Wire| {
-            ["nc", "gnd", "vdd", "vedid", "vled", "other:"]
+            ["nc", "gnd", "vdd", "vedid", "vled", "usb", "other:"]
                 .iter()
                 .any(|name| wire.signal.starts_with(name))
         };
@@ -199,8 +199,12 @@ fn config_txt_asks_for_the_planned_mode_depth_and_edge() {
     let mut port = InputPort::rgb();
     (port.bits, port.falling) = (18, true);
     let source = monitor(port).wiring().source.unwrap();
-    assert_eq!(source.config_txt.len(), 6);
-    assert_eq!(source.pins[14].label.as_deref(), Some("red 2, GPIO16"));
+    assert_eq!(source.config_txt[6..], ["dtparam=rgb666-padhi"]);
+    let firsts = [2, 8, 14].map(|n| source.pins[n].label.as_deref().unwrap());
+    assert_eq!(
+        firsts,
+        ["blue 2, GPIO4", "green 2, GPIO12", "red 2, GPIO20"]
+    );
     port.pixels = 2;
     let source = monitor(port).wiring().source.unwrap();
     assert!(source.config_txt.is_empty() && source.pins.iter().all(|wire| wire.pin.is_none()));
@@ -240,4 +244,47 @@ fn an_unknown_connector_is_offered_the_usual_pinouts_that_could_be_its_own() {
     let four = offer(edp(4, 24, EdpRate::Hbr));
     assert!(four.contains("edp-40 (") && !four.contains("edp-30") && !four.contains("lvds"));
     assert!(!offer(lvds(2, 24)).contains("--connector"));
+}
+
+#[test]
+fn the_level_shifter_has_its_bias_resistor_in_the_text_and_the_parts_list() {
+    let plan = monitor(InputPort::dvi());
+    let text = need(&plan, "source DDC").unwrap();
+    assert_says(&text, "pin 7 (VREF2) 200 kohm to the source's 5 V");
+    assert_says(&text, "pin 8 (EN) to pin 7");
+    let parts = format!("{:?}", plan.wiring().parts);
+    assert_says(&parts, "count: 1, name: \"200 kohm resistor");
+    for chip in ["PCA9306DCTR", "TPS22918DBVR", "TPS22810DBVR"] {
+        assert_says(&parts, chip);
+    }
+}
+
+#[test]
+fn the_widest_rgb_input_avoids_the_evaluation_boards_open_pin_and_names_j8() {
+    let mut port = InputPort::rgb();
+    port.pixels = 2;
+    let plan = monitor(port);
+    let source = plan.wiring().source.unwrap();
+    let pads = source.pins.iter().flat_map(|wire| &wire.pad);
+    let places: Vec<_> = pads.flat_map(|pad| pad.header.as_deref()).collect();
+    assert!(places.contains(&"J7 1") && !places.contains(&"J6 8"));
+    assert_says(need(&plan, "not fitted").unwrap(), "J8,");
+}
+
+#[test]
+fn a_touch_screen_goes_to_the_computers_usb_and_its_other_pins_stay_open() {
+    let plan = plan(&builtin("B140XTT01.2"), "ecp5-evn");
+    let wires = plan.wiring().panel;
+    for (pin, note) in [
+        (31, "D-"),
+        (32, "D+"),
+        (33, "ground"),
+        (34, "5 V"),
+        (35, "5 V"),
+    ] {
+        assert_says(wires[pin - 1].note, note);
+        assert_eq!(wires[pin - 1].pad, None);
+    }
+    assert!(wires[35..].iter().all(Wire::is_open));
+    assert_says(need(&plan, "touch").unwrap(), "USB");
 }

@@ -9,8 +9,9 @@ const FTDI: u16 = 0x0403;
 const FT2232H: u16 = 0x6010;
 const CP210X: (u16, u16) = (0x10c4, 0xea60);
 
-/// Bridges with one port: FT232R, FT232H, FT231X, CP210x, CH340, CH9102 and PL2303.
-const PLAIN_BRIDGES: [(u16, u16); 7] = [
+/// Bridges with one port: FT232R, FT232H, FT231X, CP210x, CH340, CH9102, PL2303, and the DAPLink
+/// of a Colorlight's extension board.
+const PLAIN_BRIDGES: [(u16, u16); 8] = [
     (FTDI, 0x6001),
     (FTDI, 0x6014),
     (FTDI, 0x6015),
@@ -18,6 +19,7 @@ const PLAIN_BRIDGES: [(u16, u16); 7] = [
     (0x1a86, 0x7523),
     (0x1a86, 0x55d4),
     (0x067b, 0x2303),
+    (0x0d28, 0x0204),
 ];
 
 /// Which USB device a port belongs to.

@@ -49,6 +49,7 @@ fn summary(board: &Board) -> Value {
         "lvds_emulated": board.emulates_lvds(),
         "edp_lanes": board.edp_lanes(),
         "loader": board.loader,
+        "loader_version": board.loader_version(),
         "toml": board.toml(),
     })
 }
@@ -59,8 +60,8 @@ fn print_list(boards: &[Board]) {
         .map(|board| board.name.len())
         .fold(5, usize::max);
     println!(
-        "{:width$}  {:14}{:12}{:13}{:11}description",
-        "board", "device", "oscillator", "LVDS pairs", "eDP lanes"
+        "{:width$}  {:14}{:12}{:13}{:11}{:16}description",
+        "board", "device", "oscillator", "LVDS pairs", "eDP lanes", "openFPGALoader"
     );
     for board in boards {
         let pairs = match (board.lvds_pairs(), board.emulates_lvds()) {
@@ -68,9 +69,11 @@ fn print_list(boards: &[Board]) {
             (pairs, true) => format!("{pairs} emulated"),
             (pairs, false) => format!("{pairs} true"),
         };
+        let version = board.loader_version();
+        let loader = version.map_or(String::new(), |least| format!("{least} or later"));
         let oscillator = format!("{} MHz", board.osc_hz() / 1e6);
         println!(
-            "{:width$}  {:14}{oscillator:12}{pairs:13}{:<11}{}",
+            "{:width$}  {:14}{oscillator:12}{pairs:13}{:<11}{loader:16}{}",
             board.name,
             board.device.name,
             board.edp_lanes(),

@@ -1,5 +1,6 @@
 //! The wiring as a sheet for a phone or for paper: one narrow column of text and figures.
 
+mod chip;
 mod figure;
 mod header;
 mod page;
@@ -87,7 +88,9 @@ fn circuits(page: &mut Page, wiring: &Wiring) {
             &format!("{}, {}", wires::letter(index), circuit.topic),
             &format!("{} {}", copies(circuit), circuit.advice),
         );
-        page.group([caption, Block::Figure(schematic::draw(circuit))]);
+        let chip = circuit.chip.iter().map(chip::draw);
+        let figures = [schematic::draw(circuit)].into_iter().chain(chip);
+        page.group([caption].into_iter().chain(figures.map(Block::Figure)));
     }
 }
 

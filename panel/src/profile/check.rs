@@ -8,7 +8,7 @@ const LONGEST_TEXT: usize = 80;
 const LONGEST_WAIT_MS: f64 = 10_000.0;
 const LARGEST_FIGURE: u32 = 1 << 18;
 const MOST_PINS: usize = 200;
-const SINGLE_SIGNALS: [&str; 13] = [
+const SINGLE_SIGNALS: [&str; 16] = [
     "nc",
     "gnd",
     "vdd",
@@ -22,9 +22,12 @@ const SINGLE_SIGNALS: [&str; 13] = [
     "bl_pwm",
     "bl_en",
     "hpd",
+    "usb_dm",
+    "usb_dp",
+    "usb_5v",
 ];
 /// Signals that may be on several pins.
-const RAILS: [&str; 6] = ["nc", "gnd", "vdd", "vedid", "vled", "vled_gnd"];
+const RAILS: [&str; 7] = ["nc", "gnd", "vdd", "vedid", "vled", "vled_gnd", "usb_5v"];
 
 fn require(good: bool, key: &str, problem: impl FnOnce() -> String) -> Result<(), Fault> {
     if good {

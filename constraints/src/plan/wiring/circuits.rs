@@ -1,5 +1,6 @@
 //! The circuits between the board and the panel, with their values.
 
+use super::chips;
 use super::ladder::Part::{Nanofarads, Ohms};
 use super::ladder::Rail::{Board, Ground, Vdd, VddSupply, VledSupply};
 use super::ladder::Stage::{Across, Module, Receiver, Series, Shunt};
@@ -47,6 +48,7 @@ pub fn single(topic: &'static str, signals: &[&str], stages: &[Stage], advice: &
         optional: false,
         far_end: "panel",
         stages: stages.to_vec(),
+        chip: None,
         advice: advice.to_owned(),
     }
 }
@@ -68,17 +70,18 @@ pub fn pairs<'a>(wires: &[&'a Wire], prefix: &str) -> Vec<&'a str> {
 }
 
 fn vdd_switch() -> Circuit {
-    let advice = "The load switch is on while vdd_en is high, and its output is the switched 3.3 V, or VDD. It must rise in 0.5 to 10 ms, pass 2 A of inrush, and discharge the rail within 10 ms. Never power the panel from an FPGA pin.";
+    let advice = "The load switch is on while vdd_en is high, and its output is the switched 3.3 V, or VDD. It must rise and fall in 0.5 to 10 ms, and pass 2 A of inrush. Never power the panel from an FPGA pin.";
     let stages = [PULL_DOWN, Module("load switch", VddSupply)];
     Circuit {
         far_end: "VDD",
+        chip: Some(chips::vdd_switch()),
         ..single("VDD switch", &["vdd_en"], &stages, advice)
     }
 }
 
 fn vled_switch(plan: &Plan) -> Circuit {
     let mut advice = format!(
-        "Supply VLED with {}. The switch is on while vled_en is high, and rises in 0.5 to 10 ms. Join the supply's ground to the board's.",
+        "Supply VLED with {}. The switch is on while vled_en is high, rises in 0.5 to 10 ms, and takes 18 V at most. Join the supply's ground to the board's.",
         backlight_volts(plan)
     );
     let connector = plan.panel.connector.as_ref();
@@ -88,6 +91,7 @@ fn vled_switch(plan: &Plan) -> Circuit {
     let stages = [PULL_DOWN, Module("high-side switch", VledSupply)];
     Circuit {
         far_end: "VLED",
+        chip: Some(chips::vled_switch()),
         ..single("backlight", &["vled_en"], &stages, &advice)
     }
 }

@@ -1,5 +1,6 @@
 //! A circuit as a ladder of parts. Its text, its drawing and its parts list all come from this.
 
+use super::chips::Chip;
 use serde::Serialize;
 use std::fmt::{self, Display, Formatter};
 
@@ -19,6 +20,8 @@ pub struct Circuit {
     pub far_end: &'static str,
     /// From the FPGA outwards.
     pub stages: Vec<Stage>,
+    /// The part that its [`Stage::Module`] stands for. One serves all the signals.
+    pub chip: Option<Chip>,
     /// What the stages do not say.
     pub advice: String,
 }
@@ -40,7 +43,7 @@ pub enum Stage {
     Module(&'static str, Rail),
 }
 
-/// A passive part. The alternate form, `{:#}`, writes Ω.
+/// A passive part. The alternate form, `{:#}`, writes Ω and µF.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -68,6 +71,8 @@ pub enum Rail {
     VledSupply,
     /// The 5 V that a video source sends.
     Source,
+    /// The backlight's supply, after its switch.
+    Vled,
 }
 
 impl Circuit {
@@ -133,17 +138,24 @@ impl Display for Circuit {
             write!(f, ", from the FPGA outwards")?;
         }
         let stages: Vec<_> = self.stages.iter().map(|&s| self.describe(s)).collect();
-        write!(f, ": {}. {}", stages.join("; "), self.advice)
+        write!(f, ": {}. {}", stages.join("; "), self.advice)?;
+        self.chip.iter().try_for_each(|chip| write!(f, " {chip}"))
     }
 }
 
 impl Display for Part {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let ohm = if f.alternate() { "Ω" } else { "ohm" };
+        let (ohm, micro) = if f.alternate() {
+            ("Ω", "µ")
+        } else {
+            ("ohm", "u")
+        };
         match *self {
             Part::Ohms(ohms) if ohms >= 1e3 => write!(f, "{} k{ohm}", ohms / 1e3),
             Part::Ohms(ohms) => write!(f, "{ohms} {ohm}"),
-            Part::Nanofarads(nanofarads) => write!(f, "{nanofarads} nF"),
+            Part::Nanofarads(nf) if nf >= 1e3 => write!(f, "{} {micro}F", nf / 1e3),
+            Part::Nanofarads(nf) if nf < 1.0 => write!(f, "{} pF", nf * 1e3),
+            Part::Nanofarads(nf) => write!(f, "{nf} nF"),
         }
     }
 }
@@ -157,6 +169,7 @@ impl Display for Rail {
             Rail::VddSupply => "a 3.3 V supply",
             Rail::VledSupply => "the backlight supply",
             Rail::Source => "the source's 5 V",
+            Rail::Vled => "the switched backlight supply",
         })
     }
 }

@@ -1,5 +1,6 @@
 //! From the panel's connector to the board's headers.
 
+mod chips;
 mod circuits;
 mod headers;
 mod ladder;
@@ -8,6 +9,7 @@ mod parts;
 mod source;
 mod table;
 
+pub use chips::{Chip, ChipPin, Node};
 pub use headers::Header;
 pub use ladder::{Circuit, Part, Rail, Stage};
 pub use needs::Need;

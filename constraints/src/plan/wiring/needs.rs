@@ -24,6 +24,7 @@ pub fn of(plan: &Plan, circuits: &[Circuit], headers: &[Header]) -> Vec<Need> {
         ("not fitted", unfitted(headers)),
         ("pinout", pinout(plan)),
         ("backlight", inverter(plan)),
+        ("touch", touch(plan)),
     ];
     let described = |circuit: &Circuit| (circuit.topic, Some(circuit.to_string()));
     needs.extend(circuits.iter().map(described));
@@ -110,4 +111,10 @@ fn inverter(plan: &Plan) -> Option<String> {
         "An inverter that suits the lamp, with 3.3 V enable and PWM dimming inputs, supplied with {}. Its output is over 600 V: insulate it, and never run it without the lamp.",
         backlight_volts(plan)
     ))
+}
+
+fn touch(plan: &Plan) -> Option<String> {
+    plan.connector_has("usb_dp").then(|| {
+        "The touch screen is a USB device, and the FPGA has no part in it. To use it, wire a USB cable from the computer that sends the picture: D- to usb_dm and D+ to usb_dp as a twisted pair, 5 V to usb_5v, and ground to the ground pin between them. Join that 5 V to nothing else. The picture needs none of these wires.".to_owned()
+    })
 }

@@ -33,6 +33,9 @@ pub fn of(plan: &Plan, circuits: &[Circuit], headers: &[Header]) -> Vec<Item> {
         };
         list.add(1, name, &header.name);
     }
+    if plan.connector_has("usb_dp") {
+        list.add(1, "USB cable with one bare end", "touch screen");
+    }
     if plan.has_inverter() {
         list.add(1, "CCFL inverter and its supply", "backlight");
     }
@@ -82,6 +85,10 @@ impl List {
                 let Stage::Module(name, supply) = *stage else {
                     continue;
                 };
+                let name = match &circuit.chip {
+                    Some(chip) => format!("{} {name}, {}", chip.part, chip.package),
+                    None => name.to_owned(),
+                };
                 self.add(1, name, circuit.topic);
                 match supply {
                     Rail::VddSupply => self.add(1, "3.3 V supply, 2 A", circuit.topic),
@@ -93,13 +100,17 @@ impl List {
     }
 
     fn passives(&mut self, circuits: &[&Circuit]) {
-        let mut passives: Vec<_> = circuits
-            .iter()
-            .flat_map(|circuit| circuit.passives().map(move |part| (part, circuit)))
-            .collect();
-        passives.sort_by(|(a, _), (b, _)| a.partial_cmp(b).expect("values are finite"));
-        for (part, circuit) in passives {
-            self.add(circuit.signals.len(), name_of(part), circuit.topic);
+        let mut passives = Vec::new();
+        for circuit in circuits {
+            let copies = circuit.signals.len();
+            passives.extend(circuit.passives().map(|part| (part, copies, circuit.topic)));
+            let pins = circuit.chip.iter().flat_map(|chip| &chip.pins);
+            let of_the_chip = pins.flat_map(|pin| &pin.parts);
+            passives.extend(of_the_chip.map(|&(part, _)| (part, 1, circuit.topic)));
+        }
+        passives.sort_by(|a, b| a.0.partial_cmp(&b.0).expect("values are finite"));
+        for (part, count, topic) in passives {
+            self.add(count, name_of(part), topic);
         }
     }
 }
@@ -107,6 +118,8 @@ impl List {
 fn name_of(part: Part) -> String {
     match part {
         Part::Ohms(_) => format!("{part} resistor, 5% or better"),
-        Part::Nanofarads(_) => format!("{part} ceramic capacitor"),
+        // Only VDD has one so large.
+        Part::Nanofarads(nf) if nf > 10e3 => format!("{part} ceramic capacitor, 10 V or more"),
+        Part::Nanofarads(_) => format!("{part} ceramic capacitor, 25 V or more"),
     }
 }

@@ -1,5 +1,6 @@
 //! From a monitor's video source to the board.
 
+use super::chips;
 use super::circuits::{paired, single};
 use super::ladder::Circuit;
 use super::ladder::Part::{Nanofarads, Ohms};
@@ -11,7 +12,7 @@ use panelsmith_panel::Mode;
 use serde::Serialize;
 
 /// The pin of a Raspberry Pi's header for each GPIO. DPI has its clock on GPIO0, DE on GPIO1, and
-/// its data from GPIO4, blue first.
+/// its data from GPIO4, blue first, with eight GPIOs for each colour.
 const PI_PINS: [usize; 28] = [
     27, 28, 3, 5, 7, 29, 31, 26, 24, 21, 19, 23, 32, 33, 8, 10, 36, 11, 12, 35, 38, 40, 15, 16, 18,
     22, 37, 13,
@@ -79,7 +80,8 @@ fn rgb(port: InputPort, pads: &Pads) -> Vec<Wire> {
         };
         // Named as an 8-bit source has them, of which 18 bits take the top six.
         let name = format!("{pixel}{colour} {}", n % depth + 8 - depth);
-        (format!("rgb_d{n}"), name, FIRST_DATA_GPIO + n)
+        let gpio = FIRST_DATA_GPIO + n / depth * 8 + n % depth;
+        (format!("rgb_d{n}"), name, gpio)
     });
     let timing = [("rgb_clk", "clock", 0), ("rgb_de", "DE", 1)]
         .map(|(signal, name, gpio)| (signal.to_owned(), name.to_owned(), gpio));
@@ -122,7 +124,13 @@ fn dpi_config(input: &Input) -> Vec<String> {
         ),
         format!("dtparam=clock-frequency={}", m.pixel_clock_hz()),
     ];
-    lines.extend((port.bits == 24).then(|| "dtparam=rgb888".to_owned()));
+    // A Pi 5 cuts the default, packed RGB666, to four bits a colour (its `rp1_dpi_hw.c`).
+    let format = if port.bits == 24 {
+        "rgb888"
+    } else {
+        "rgb666-padhi"
+    };
+    lines.push(format!("dtparam={format}"));
     // A Pi changes its data at the clock's rise, unless the clock is inverted.
     lines.extend((!port.falling).then(|| "dtparam=pixclk-invert".to_owned()));
     lines
@@ -188,7 +196,7 @@ fn hot_plug() -> [Circuit; 3] {
         Module("I2C level shifter", Rail::Source),
         Shunt(Ohms(47e3), [Some(Rail::Source), None]),
     ];
-    let ddc_advice = "One shifter, such as a PCA9306, serves both; its low side takes the board's 3.3 V. The source pulls these wires to 5 V, which the FPGA does not survive.";
+    let ddc_advice = "One shifter serves both. The source pulls these wires to 5 V, which the FPGA does not survive. Never join VREF2 or EN straight to the 5 V: the shifter would then pass over 4 V.";
     let divider = [
         Shunt(Ohms(3300.0), [Some(Ground), None]),
         Series(Ohms(2200.0)),
@@ -196,7 +204,10 @@ fn hot_plug() -> [Circuit; 3] {
     let sense_advice = "The source supplies this 5 V, which also feeds the level shifter: never join it to the board's.";
     let hpd_advice = "It tells the source that a monitor is there.";
     [
-        single("source DDC", &["rom_scl", "rom_sda"], &ddc, ddc_advice),
+        Circuit {
+            chip: Some(chips::level_shifter()),
+            ..single("source DDC", &["rom_scl", "rom_sda"], &ddc, ddc_advice)
+        },
         single("5 V sense", &["source_5v"], &divider, sense_advice),
         single(
             "source HPD",

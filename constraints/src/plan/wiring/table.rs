@@ -110,6 +110,11 @@ impl Plan {
         pads.signals().filter(is_wanted).map(wire).collect()
     }
 
+    pub(super) fn connector_has(&self, signal: &str) -> bool {
+        let mut connector = self.panel.connector.iter();
+        connector.any(|connector| connector.pins.iter().any(|pin| pin == signal))
+    }
+
     pub(super) fn has_inverter(&self) -> bool {
         self.panel.backlight.kind == BacklightKind::Ccfl
     }
@@ -134,6 +139,9 @@ impl Plan {
             "vled" | "vled_gnd" if self.has_inverter() => OPEN,
             "vled" => "switched backlight supply",
             "vled_gnd" => "ground of the backlight supply",
+            "usb_dm" => "to D- of the computer's USB",
+            "usb_dp" => "to D+ of the computer's USB",
+            "usb_5v" => "to the 5 V of the computer's USB",
             "self_test" | "dcr_en" if !driven => "ground, to keep it off",
             _ if !driven => OPEN,
             "vdd_en" => "to the enable of the VDD switch",

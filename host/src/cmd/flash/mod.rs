@@ -42,6 +42,9 @@ pub struct LoadArgs {
     /// Write the board's flash, which lasts without power, and not the FPGA's SRAM
     #[arg(long)]
     pub flash: bool,
+    /// Lift the flash's write protection, which a new Colorlight has
+    #[arg(long, requires = "flash")]
+    unprotect_flash: bool,
     /// Load even if the panel cannot be powered down first
     #[arg(long)]
     force: bool,

@@ -177,6 +177,49 @@ fn a_failure_that_the_loader_only_prints_fails_the_load() {
 }
 
 #[test]
+fn a_fallback_that_says_failed_is_a_load_and_is_remembered() {
+    let bench = Bench::new(
+        "echo 'cmsisDAP: failed to find compatible CMSIS-DAP v2 device'
+         echo 'cmsisDAP v2: try USB bulk init but failed'
+         echo 'Disable configuration: DONE'",
+    );
+    let line = "flash top.bit --board colorlight-i5";
+    bench.run(line).exits(0);
+    let again = bench.run(line).exits(3).says("loaded before");
+    assert!(!again.says("power off").stderr.contains("button"));
+}
+
+#[test]
+fn a_protected_flash_is_unprotected_only_when_asked() {
+    let line = "flash top.bit --board colorlight-i5 --flash";
+    for status in [0, 1] {
+        let bench = Bench::new(&format!(
+            "[ $4 = --unprotect-flash ] || {{ echo 'Error: block protection is set'; exit {status}; }}"
+        ));
+        bench.run(line).exits(3).says("add --unprotect-flash");
+        bench.run(&format!("{line} --unprotect-flash")).exits(0);
+    }
+}
+
+#[test]
+fn the_icepi_zero_loads_with_an_old_loader_or_names_the_version() {
+    let bench = Bench::new("[ $2 = ulx3s ] || { echo \"Error: cannot find board '$2'\"; exit 1; }");
+    let file = Board::builtin("icepi-zero").unwrap();
+    let earlier = file.toml().replace("\"ulx3s\"", "\"icepi-zero\"");
+    std::fs::write(bench.0.path().join("mine.toml"), earlier).unwrap();
+    bench
+        .run("flash top.bit --board mine.toml")
+        .exits(3)
+        .says("1.0.0 or later");
+    bench.run("flash top.bit --board icepi-zero").exits(0);
+    assert!(
+        Board::builtins()
+            .iter()
+            .all(|board| board.loader_version() == Some("0.10.0"))
+    );
+}
+
+#[test]
 fn a_panel_that_cannot_be_turned_off_is_not_loaded_over() {
     let bench = Bench::new("");
     let plan = Plan::new(&small_panel("lvds"), &Board::builtin("ecp5-evn").unwrap()).unwrap();

@@ -37,6 +37,9 @@ fn the_one_likely_port_is_chosen() {
         &ulx3s
     );
 
+    let daplink = [port(4, 0x0d28, 0x0204, 1)];
+    assert_eq!(choose_port(&daplink).unwrap(), &daplink[0]);
+
     let several = choose_port(&[jtag.clone(), uart, ulx3s])
         .unwrap_err()
         .to_string();
