@@ -81,7 +81,10 @@ fn the_small_ecp5_boards_take_every_lvds_link_and_no_edp() {
             widest.constraints().text,
             &format!("\"led0\" SITE \"{led}\""),
         );
-        let loader = name.to_lowercase().replace(" ", "-").replace("icepi_zero", "ulx3s");
+        let loader = name
+            .to_lowercase()
+            .replace(" ", "-")
+            .replace("icepi_zero", "ulx3s");
         assert_eq!(widest.board.loader, Some(loader));
         assert!(widest.network().is_some());
         let misfit = Plan::new(&builtin("B140XTT01.2"), &widest.board).unwrap_err();

@@ -34,9 +34,11 @@ pub fn run(args: Args, json: bool) -> Outcome {
     // A wrong guess about the link means wrong wires.
     let notes = plan.panel.notes.iter();
     let guesses = notes.filter(|note| note.basis == Basis::Guessed);
-    let warnings: Vec<_> = guesses
-        .map(|note| (note.basis, &note.text))
-        .chain(plan.warnings.iter().map(|text| (Basis::Warning, text)))
+    let pwm = plan.pwm();
+    let guessed_pwm = (pwm.basis == Basis::Guessed).then(|| format!("PWM at {pwm}"));
+    let warnings: Vec<_> = (plan.warnings.iter().map(|text| (Basis::Warning, text)))
+        .chain(guesses.map(|note| (note.basis, &note.text)))
+        .chain(guessed_pwm.iter().map(|text| (Basis::Guessed, text)))
         .map(|(basis, text)| (basis.to_string(), text.as_str()))
         .collect();
     if let Some(path) = &args.out {
@@ -57,20 +59,24 @@ pub fn run(args: Args, json: bool) -> Outcome {
             "circuits": wiring.circuits,
             "headers": wiring.headers,
             "parts": wiring.parts,
+            "backlight": plan.knowledge.light,
+            "pwm": pwm,
             "warnings": warnings.iter().map(|(_, text)| text).collect::<Vec<_>>(),
-            "doubts": plan.panel.doubts(),
+            "doubts": plan.knowledge.doubts(),
             "drawing": args.out.as_deref().map(Path::to_string_lossy),
         });
         println!("{fields}");
         return Ok(Verdict::Good);
     }
-    print_wiring(&plan, &wiring);
+    let name = printable(&plan.panel.name);
+    println!("{name} ({}) on {}", plan.panel.link, plan.board.name);
     if !warnings.is_empty() {
         println!("\nBefore you wire it:");
     }
     for (heading, text) in &warnings {
         print_paragraph(heading, text);
     }
+    print_wiring(&wiring);
     if let Some(path) = &args.out {
         println!("\nThe drawing is in {}", path.display());
     }
@@ -89,16 +95,10 @@ fn format_of(path: &Path) -> anyhow::Result<Format> {
     }
 }
 
-fn print_wiring(plan: &Plan, wiring: &Wiring) {
-    println!(
-        "{} ({}) on {}\n",
-        printable(&plan.panel.name),
-        plan.panel.link,
-        plan.board.name
-    );
+fn print_wiring(wiring: &Wiring) {
     match &wiring.connector {
-        Some(part) => println!("Panel connector, {}:", printable(part)),
-        None => println!("Panel signals; take the pin numbers from its datasheet:"),
+        Some(part) => println!("\nPanel connector, {}:", printable(part)),
+        None => println!("\nPanel signals; take the pin numbers from its datasheet:"),
     }
     print_wires(&wiring.panel);
     if !wiring.meter_test.is_empty() {

@@ -141,14 +141,14 @@ impl Schematic {
     fn module(&mut self, name: &str, supply: Rail, (x, y): (i32, i32)) {
         self.figure.path("supply", &format!("M{x} {y}v-{SHUNT}"));
         self.rail(supply, (x, y - SHUNT), -1);
-        self.figure.rect("chip", (x - 34, y - 18), (68, 36));
+        self.figure.rect("chip", (x - 48, y - 18), (96, 36));
         let (left, right) = match supply {
             Rail::Source => ("high", "low"),
             _ => ("out", "enable"),
         };
-        self.figure.text("faint end", (x - 37, y + 9), left);
-        self.figure.text("faint", (x + 37, y + 9), right);
-        let lines = Font::Small.wrap(name, 62);
+        self.figure.text("faint end", (x - 51, y - 9), left);
+        self.figure.text("faint", (x + 51, y - 9), right);
+        let lines = Font::Small.wrap(name, 90);
         let above = LINE * (lines.len() as i32 - 1) / 2;
         self.figure.lines("middle", (x, y - above), &lines);
     }

@@ -162,7 +162,7 @@ impl Map<'_> {
             [Stage::Series(part)] => format!("{part:#}"),
             [Stage::Shunt(part, [Some(Rail::Ground), _])] => format!("{part:#} down"),
             [Stage::Shunt(part, _)] => format!("{part:#} up"),
-            [_, Stage::Module(name, _)] => name.to_owned(),
+            [_, Stage::Module(name, _)] if circuit.chip.is_some() => name.to_owned(),
             _ => circuit.topic.to_owned(),
         };
         let (y, height) = ((top + bottom) / 2, bottom - top + 16);

@@ -107,3 +107,63 @@ fn a_drawing_replaces_only_another_drawing() {
     // The third is the record of what was written.
     assert_eq!(folder.path().read_dir().unwrap().count(), 3);
 }
+
+/// What `wiring` says of an invented 1366x768 LVDS panel, as text, as JSON and as a drawing.
+fn all_forms(folder: &Path, edid_name: &str, options: &[&str]) -> [String; 3] {
+    let mode = panelsmith_panel::Mode::from_modeline("70 1366 1414 1446 1486 768 771 777 790");
+    let link = panelsmith_panel::Panel::builtin("B140RTN02.1")
+        .unwrap()
+        .link;
+    let panel = panelsmith_panel::Panel::synthetic(edid_name, mode.unwrap(), link);
+    let [edid, out] = ["edid.bin", "w.html"].map(|name| folder.join(name));
+    fs::write(&edid, panel.edid).unwrap();
+    let args = [
+        &["wiring", text(&edid), "--link", "lvds", "--out", text(&out)],
+        options,
+    ]
+    .concat();
+    let table = run(&args).exits(0).stdout;
+    let json = run(&[&args[..], &["--json"]].concat()).exits(0).stdout;
+    let drawing = fs::read_to_string(out).unwrap();
+    [table, json, drawing].map(|form| form.split_whitespace().collect::<Vec<_>>().join(" "))
+}
+
+#[test]
+fn bare_strings_get_a_current_driver_and_no_switch_whether_given_or_likely() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, options) in [
+        ("N133IGE-L99", &[][..]),
+        ("N133IGE-L99", &["--connector", "lvds-40"]),
+        ("OTHER", &["--backlight", "led-strings"]),
+    ] {
+        for form in all_forms(folder.path(), name, options) {
+            assert!(form.contains("LT3754") && form.contains("to the driver's PWM input"));
+            for harmful in ["high-side", "TPS22810", "switched backlight", "VLED switch"] {
+                assert!(!form.contains(harmful), "{harmful} in {form}");
+            }
+        }
+    }
+    let [table, ..] = all_forms(folder.path(), "N133IGE-L99", &["--backlight", "led"]);
+    assert!(table.contains("TPS22810") && !table.contains("LT3754"));
+}
+
+#[test]
+fn guesses_come_first_and_the_meter_tells_a_driver_from_strings() {
+    let folder = tempfile::tempdir().unwrap();
+    let [table, json, drawing] = all_forms(folder.path(), "OTHER", &[]);
+    for form in [&table, &json, &drawing] {
+        assert!(form.contains("A driver reads 0.3 to 0.7 V, and bare strings read open"));
+        assert!(form.contains("only once the meter test has shown a driver"));
+    }
+    let first_lines = table.split("Panel signals").next().unwrap();
+    assert!(first_lines.contains("Hz, a guess") && first_lines.contains("--backlight"));
+
+    let [oled, ..] = all_forms(folder.path(), "ATNA99XX01", &[]);
+    let (first_lines, rest) = oled.split_once("Panel signals").unwrap();
+    assert!(first_lines.contains("OLED") && rest.contains("power sequence is not known"));
+
+    let known = run(&["wiring", "B140RTN02.1"])
+        .exits(0)
+        .says("bl_pwm runs at 1000 Hz");
+    assert!(!known.stdout.contains("guess") && !known.stdout.contains("bare strings"));
+}

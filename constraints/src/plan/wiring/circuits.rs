@@ -1,21 +1,21 @@
 //! The circuits between the board and the panel, with their values.
 
-use super::chips;
 use super::ladder::Part::{Nanofarads, Ohms};
-use super::ladder::Rail::{Board, Ground, Vdd, VddSupply, VledSupply};
+use super::ladder::Rail::{Board, Ground, Vdd, VddSupply};
 use super::ladder::Stage::{Across, Module, Receiver, Series, Shunt};
 use super::ladder::{Circuit, Stage};
 use super::table::Wire;
-use crate::plan::timing::describe;
+use super::{backlight, chips};
 use crate::{Network, Plan};
 use panelsmith_panel::LinkKind;
 
 /// Strong enough to beat the pull-up of an unconfigured iCE40.
-const PULL_DOWN: Stage = Shunt(Ohms(2200.0), [Some(Ground), None]);
+pub const PULL_DOWN: Stage = Shunt(Ohms(2200.0), [Some(Ground), None]);
 
 /// Every circuit that such a panel can need.
 pub fn of(plan: &Plan, wires: &[&Wire]) -> Vec<Circuit> {
-    let mut all = vec![vdd_switch(), vled_switch(plan), pull_downs(plan)];
+    let mut all = vec![vdd_switch()];
+    all.extend(backlight::circuits(plan));
     match plan.panel.link.kind() {
         LinkKind::Lvds => {
             all.push(ddc());
@@ -76,45 +76,6 @@ fn vdd_switch() -> Circuit {
         far_end: "VDD",
         chip: Some(chips::vdd_switch()),
         ..single("VDD switch", &["vdd_en"], &stages, advice)
-    }
-}
-
-fn vled_switch(plan: &Plan) -> Circuit {
-    let mut advice = format!(
-        "Supply VLED with {}. The switch is on while vled_en is high, rises in 0.5 to 10 ms, and takes 18 V at most. Join the supply's ground to the board's.",
-        backlight_volts(plan)
-    );
-    let connector = plan.panel.connector.as_ref();
-    if connector.is_some_and(|connector| !connector.pins.iter().any(|pin| pin == "vled")) {
-        advice += " This connector has no VLED pin, so look at the backlight's own lead first. Two thick wires are a CCFL lamp: give --backlight ccfl. Bare LED strings need a constant-current driver, which then takes VLED, bl_pwm and bl_en.";
-    }
-    let stages = [PULL_DOWN, Module("high-side switch", VledSupply)];
-    Circuit {
-        far_end: "VLED",
-        chip: Some(chips::vled_switch()),
-        ..single("backlight", &["vled_en"], &stages, &advice)
-    }
-}
-
-pub fn backlight_volts(plan: &Plan) -> String {
-    let supply = plan.panel.backlight.supply_v;
-    match supply.margin(0.0) {
-        Some(_) => format!("{} V", describe(supply)),
-        None => "the voltage that its datasheet gives (12 V suits the four built-in LED panels)"
-            .to_owned(),
-    }
-}
-
-fn pull_downs(plan: &Plan) -> Circuit {
-    let signals = ["bl_pwm", "bl_en", "self_test", "dcr_en"];
-    let advice = "They hold the panel off while the FPGA is unconfigured.";
-    Circuit {
-        far_end: if plan.has_inverter() {
-            "inverter"
-        } else {
-            "panel"
-        },
-        ..single("pull-downs", &signals, &[PULL_DOWN], advice)
     }
 }
 

@@ -1,5 +1,6 @@
 //! From the panel's connector to the board's headers.
 
+mod backlight;
 mod chips;
 mod circuits;
 mod headers;
@@ -29,7 +30,7 @@ pub struct Wiring {
     pub connector: Option<String>,
     /// Each pin of that connector, or else each signal that such a panel has.
     pub panel: Vec<Wire>,
-    /// The steps that check those pin numbers on the unpowered panel.
+    /// The steps that check those pin numbers, and the kind of backlight, on the unpowered panel.
     pub meter_test: Vec<String>,
     /// A monitor's wires from its video source.
     pub source: Option<Source>,
@@ -63,7 +64,11 @@ impl Plan {
         let connector = self.panel.connector.as_ref();
         Wiring {
             connector: connector.map(|connector| connector.part.clone()),
-            meter_test: connector.map(needs::meter_test).unwrap_or_default(),
+            meter_test: [
+                connector.map(needs::meter_test).unwrap_or_default(),
+                backlight::meter_test(self),
+            ]
+            .concat(),
             needs: needs::of(self, &circuits, &headers),
             parts: parts::of(self, &circuits, &headers),
             panel,

@@ -1,6 +1,6 @@
 //! What a user must know besides which wire goes where.
 
-use super::circuits::backlight_volts;
+use super::backlight;
 use super::headers::Header;
 use super::ladder::Circuit;
 use crate::board::text_of;
@@ -23,7 +23,8 @@ pub fn of(plan: &Plan, circuits: &[Circuit], headers: &[Header]) -> Vec<Need> {
     let mut needs = vec![
         ("not fitted", unfitted(headers)),
         ("pinout", pinout(plan)),
-        ("backlight", inverter(plan)),
+        ("backlight", backlight::inverter(plan)),
+        ("PWM", Some(format!("bl_pwm runs at {}.", plan.pwm()))),
         ("touch", touch(plan)),
     ];
     let described = |circuit: &Circuit| (circuit.topic, Some(circuit.to_string()));
@@ -104,13 +105,6 @@ pub fn meter_test(connector: &Connector) -> Vec<String> {
         .chain(checks)
         .chain([last.to_owned()])
         .collect()
-}
-
-fn inverter(plan: &Plan) -> Option<String> {
-    plan.has_inverter().then(|| format!(
-        "An inverter that suits the lamp, with 3.3 V enable and PWM dimming inputs, supplied with {}. Its output is over 600 V: insulate it, and never run it without the lamp.",
-        backlight_volts(plan)
-    ))
 }
 
 fn touch(plan: &Plan) -> Option<String> {

@@ -1,5 +1,6 @@
 //! The parts list.
 
+use super::backlight;
 use super::headers::Header;
 use super::ladder::{Circuit, Part, Rail, Stage};
 use crate::{InputKind, Plan};
@@ -37,22 +38,30 @@ pub fn of(plan: &Plan, circuits: &[Circuit], headers: &[Header]) -> Vec<Item> {
         list.add(1, "USB cable with one bare end", "touch screen");
     }
     if plan.has_inverter() {
-        list.add(1, "CCFL inverter and its supply", "backlight");
+        list.add(1, backlight::INVERTER, "backlight");
     }
     if plan.input_kind() == Some(InputKind::Dvi) {
-        list.add(1, "HDMI socket breakout, with no parts on it", "source");
+        list.add(
+            1,
+            "HDMI socket, such as the Amphenol 10029449, on a breakout with no other parts",
+            "source",
+        );
     }
     let needed: Vec<_> = circuits
         .iter()
         .filter(|circuit| !circuit.optional)
         .collect();
-    list.modules(&needed);
+    list.modules(plan, &needed);
     list.passives(&needed);
     if plan.input_kind() == Some(InputKind::Dvi) {
         list.add(1, name_of(Part::Nanofarads(100.0)), "TMDS supply");
     }
     if plan.board.file.uart.rx.header.is_some() {
-        list.add(1, "3.3 V USB serial adapter", "UART");
+        list.add(
+            1,
+            "3.3 V USB serial adapter, such as the FTDI TTL-232R-3V3",
+            "UART",
+        );
     }
     list.0
 }
@@ -79,7 +88,7 @@ impl List {
     }
 
     /// One module serves all the signals of its circuit.
-    fn modules(&mut self, circuits: &[&Circuit]) {
+    fn modules(&mut self, plan: &Plan, circuits: &[&Circuit]) {
         for circuit in circuits {
             for stage in &circuit.stages {
                 let Stage::Module(name, supply) = *stage else {
@@ -87,12 +96,16 @@ impl List {
                 };
                 let name = match &circuit.chip {
                     Some(chip) => format!("{} {name}, {}", chip.part, chip.package),
-                    None => name.to_owned(),
+                    None => backlight::DRIVER_PART.to_owned(),
                 };
                 self.add(1, name, circuit.topic);
                 match supply {
-                    Rail::VddSupply => self.add(1, "3.3 V supply, 2 A", circuit.topic),
-                    Rail::VledSupply => self.add(1, "supply for VLED", circuit.topic),
+                    Rail::VddSupply => self.add(
+                        1,
+                        "3.3 V regulator, 2 A, such as the Pololu D24V22F3",
+                        circuit.topic,
+                    ),
+                    Rail::VledSupply => self.add(1, backlight::supply(plan), circuit.topic),
                     _ => {}
                 }
             }

@@ -1,10 +1,11 @@
 //! Which signal goes to which pad.
 
 use crate::{Pad, Plan};
-use panelsmith_panel::{BacklightKind, LinkKind};
+use panelsmith_panel::LinkKind;
 use serde::Serialize;
 
 const OPEN: &str = "leave open";
+const BACKLIGHT: [&str; 4] = ["vled", "vled_gnd", "bl_pwm", "bl_en"];
 
 /// One connection.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -86,7 +87,7 @@ impl Pads {
 
 impl Plan {
     pub(super) fn panel_wires(&self, pads: &Pads) -> Vec<Wire> {
-        let wire = |pin, signal: &str| pads.wire(pin, signal, self.note(signal, pads.has(signal)));
+        let wire = |pin, signal: &str| self.panel_wire(pads, pin, signal);
         match &self.panel.connector {
             Some(connector) => (1..)
                 .zip(&connector.pins)
@@ -99,12 +100,25 @@ impl Plan {
         }
     }
 
+    /// An inverter or a driver of its own takes the backlight's signals, and the panel gets none.
+    pub(super) fn panel_wire(&self, pads: &Pads, pin: Option<usize>, signal: &str) -> Wire {
+        let wire = pads.wire(pin, signal, self.note(signal, pads.has(signal)));
+        match BACKLIGHT.contains(&signal) && !self.takes_vled() {
+            true => Wire {
+                pad: None,
+                note: OPEN,
+                ..wire
+            },
+            false => wire,
+        }
+    }
+
     /// The board's pins that are not among `wired`.
     pub(super) fn other_wires(&self, pads: &Pads, wired: &[&Wire]) -> Vec<Wire> {
         let is_wanted = |signal: &&str| match *signal {
             "self_test" | "dcr_en" => false,
-            "vled_en" => !self.has_inverter(),
-            _ => wired.iter().all(|wire| wire.signal != *signal),
+            "vled_en" => self.takes_vled(),
+            _ => (wired.iter()).all(|wire| wire.signal != *signal || wire.is_open()),
         };
         let wire = |signal| pads.wire(None, signal, self.note(signal, true));
         pads.signals().filter(is_wanted).map(wire).collect()
@@ -115,28 +129,29 @@ impl Plan {
         connector.any(|connector| connector.pins.iter().any(|pin| pin == signal))
     }
 
-    pub(super) fn has_inverter(&self) -> bool {
-        self.panel.backlight.kind == BacklightKind::Ccfl
-    }
-
     fn usual_signals<'a>(&self, pads: &'a Pads) -> impl Iterator<Item = &'a str> {
         let control = match self.panel.link.kind() {
             LinkKind::Lvds => ["vdd", "gnd", "vedid", "ddc_scl", "ddc_sda"],
             LinkKind::Edp => ["vdd", "gnd", "aux_p", "aux_n", "hpd"],
         };
         let is_video = |name: &&str| name.starts_with("lvds_") || name.starts_with("edp_");
-        let backlight = (!self.has_inverter()).then_some(["vled", "vled_gnd", "bl_pwm", "bl_en"]);
+        let backlight: &[&str] = match (self.takes_vled(), self.has_bare_strings()) {
+            (true, _) => &BACKLIGHT,
+            (_, true) => &["led_anodes", "led_returns"],
+            _ => &[],
+        };
         control
             .into_iter()
             .chain(pads.signals().filter(is_video))
-            .chain(backlight.into_iter().flatten())
+            .chain(backlight.iter().copied())
     }
 
     fn note(&self, signal: &str, driven: bool) -> &'static str {
         match signal {
             "gnd" => "ground",
             "vdd" | "vedid" => "switched 3.3 V",
-            "vled" | "vled_gnd" if self.has_inverter() => OPEN,
+            "led_anodes" => "to the output of the constant-current driver",
+            "led_returns" => "each to its own channel of the driver",
             "vled" => "switched backlight supply",
             "vled_gnd" => "ground of the backlight supply",
             "usb_dm" => "to D- of the computer's USB",
@@ -148,6 +163,8 @@ impl Plan {
             "vled_en" => "to the enable of the VLED switch",
             "bl_en" if self.has_inverter() => "to the inverter's enable",
             "bl_pwm" if self.has_inverter() => "to the inverter's dimming input",
+            "bl_en" if self.has_bare_strings() => "to the driver's enable",
+            "bl_pwm" if self.has_bare_strings() => "to the driver's PWM input",
             "ddc_scl" | "ddc_sda" => "pull up to switched 3.3 V",
             "rom_scl" | "rom_sda" => "optional: EDID ROM for an upstream source, 3.3 V only",
             "source_hpd" | "source_5v" => "optional: through its circuit, for a receiver board",
