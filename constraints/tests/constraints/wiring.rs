@@ -1,5 +1,5 @@
 use crate::*;
-use panelsmith_constraints::{InputPort, Wire};
+use panelsmith_constraints::{Cable, InputPort, Wire};
 use panelsmith_panel::{BacklightKind, Range};
 
 fn signals(wires: &[Wire]) -> Vec<&str> {
@@ -287,4 +287,64 @@ fn a_touch_screen_goes_to_the_computers_usb_and_its_other_pins_stay_open() {
     }
     assert!(wires[35..].iter().all(Wire::is_open));
     assert_says(need(&plan, "touch").unwrap(), "USB");
+}
+
+fn cabled(panel: &Panel) -> panelsmith_constraints::Wiring {
+    let plan = plan(panel, "ulx3s-85f");
+    plan.wiring_through(Cable::Universal).unwrap()
+}
+
+#[test]
+fn a_ready_made_cable_changes_the_pin_numbers_and_moves_no_wire_of_the_board() {
+    let panel = builtin("B140RTN02.1");
+    let (direct, cabled) = (plan(&panel, "ulx3s-85f").wiring(), cabled(&panel));
+    let signal = |pin: usize| cabled.panel[pin - 1].signal.as_str();
+    assert_eq!(
+        [3, 4, 7, 16, 19, 28].map(signal),
+        [
+            "vdd",
+            "gnd",
+            "lvds_a_d0_n",
+            "lvds_a_clk_p",
+            "lvds_b_d0_n",
+            "lvds_b_clk_p"
+        ]
+    );
+    let open = cabled.panel.iter().filter(|wire| wire.is_open());
+    assert_eq!(
+        open.flat_map(|wire| wire.pin).collect::<Vec<_>>(),
+        [17, 18, 29, 30]
+    );
+    assert_eq!(
+        signals(&cabled.backlight_plug).join(" "),
+        "vled vled bl_en bl_pwm vled_gnd vled_gnd"
+    );
+    let plugs = cabled.panel.iter().chain(&cabled.backlight_plug);
+    for wire in plugs.filter(|wire| !wire.is_open()) {
+        let same = direct
+            .panel
+            .iter()
+            .find(|other| other.signal == wire.signal);
+        assert_eq!(same.unwrap().pad, wire.pad);
+    }
+}
+
+#[test]
+fn the_meter_test_reaches_a_cables_far_end_and_the_edid_wires_are_optional() {
+    let wiring = cabled(&builtin("B140RTN02.1"));
+    let test = wiring.meter_test.join("\n");
+    assert_says(&test, "1/2/3 to 2/3, 7 to 8, 8 to 9, 9 to 11,");
+    assert_says(&test, "1/2 to 38/39/40, 3 to 36, 4 to 35, 5/6 to 31/32/33");
+    let needs = format!("{:?}", wiring.needs);
+    assert_says(&needs, "`edid read` and `up --link lvds` do not work");
+    assert_says(
+        &needs,
+        "pin 4, ddc_scl to its pin 6, and ddc_sda to its pin 7",
+    );
+    assert!(!format!("{:?}", wiring.parts).contains("4.7 kohm"));
+
+    let lamp = cabled(&builtin("B141PW01-V3"));
+    assert_says(lamp.backlight_plug[2].note, "inverter");
+    let edp = plan(&builtin("B140XTT01.2"), "ecp5-evn");
+    assert_says(edp.wiring_through(Cable::Universal).unwrap_err(), "is eDP");
 }

@@ -2,7 +2,7 @@ use crate::drawing::{self, Format};
 use crate::exit::{Outcome, Verdict};
 use crate::options::any_edp::DesignTarget;
 use anyhow::bail;
-use panelsmith_constraints::{Plan, Wire, Wiring};
+use panelsmith_constraints::{Cable, Wire, Wiring};
 use panelsmith_files::Folder;
 use panelsmith_panel::Basis;
 use panelsmith_panel::text::printable;
@@ -14,6 +14,7 @@ Examples:
   panelsmith wiring B140RTN02.1
   panelsmith wiring B141PW01-V3 --board ice40-hx8k --out wiring.html
   panelsmith wiring my-edid.bin --link edp --width 2 --connector edp-30
+  panelsmith wiring B140RTN02.1 --board ulx3s-85f --cable universal
   panelsmith wiring --any-edp --connector edp-30";
 const COLUMNS: usize = 100;
 const TOPIC_WIDTH: usize = 12;
@@ -24,13 +25,25 @@ pub struct Args {
     /// Also draw it, in a .html file (best for printing) or a .svg file
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+    /// Give the pins at the plugs of a ready-made cable, and not at the panel
+    #[arg(long, value_name = "KIND", ignore_case = true)]
+    cable: Option<CableKind>,
     #[command(flatten)]
     subject: DesignTarget,
 }
 
+#[derive(clap::ValueEnum, Clone, Copy)]
+enum CableKind {
+    /// The LVDS cable that is sold for scaler boards, with a 2x15 plug
+    Universal,
+}
+
 pub fn run(args: Args, json: bool) -> Outcome {
     let plan = args.subject.plan_to_wire()?;
-    let wiring = plan.wiring();
+    let wiring = match args.cable {
+        Some(CableKind::Universal) => plan.wiring_through(Cable::Universal)?,
+        None => plan.wiring(),
+    };
     // A wrong guess about the link means wrong wires.
     let notes = plan.panel.notes.iter();
     let guesses = notes.filter(|note| note.basis == Basis::Guessed);
@@ -52,6 +65,7 @@ pub fn run(args: Args, json: bool) -> Outcome {
             "board": plan.board.name,
             "connector": wiring.connector,
             "pins": wiring.panel,
+            "backlight_plug": wiring.backlight_plug,
             "meter_test": wiring.meter_test,
             "source": wiring.source,
             "other": wiring.other,
@@ -101,8 +115,12 @@ fn print_wiring(wiring: &Wiring) {
         None => println!("\nPanel signals; take the pin numbers from its datasheet:"),
     }
     print_wires(&wiring.panel);
+    if !wiring.backlight_plug.is_empty() {
+        println!("\nThe cable's backlight plug, with six pins 2.0 mm apart:");
+        print_wires(&wiring.backlight_plug);
+    }
     if !wiring.meter_test.is_empty() {
-        println!("\nMultimeter test, on the unpowered panel:");
+        println!("\nMultimeter test, before any power:");
     }
     for (number, step) in (1..).zip(&wiring.meter_test) {
         print_paragraph(&format!("step {number}"), step);

@@ -75,7 +75,7 @@ impl Figure {
 pub fn colour(signal: &str) -> &'static str {
     match signal {
         "gnd" | "vled_gnd" => "ground",
-        "vdd" | "vedid" | "vled" | "usb_5v" => "supply",
+        "vdd" | "vedid" | "vled" | "usb_5v" | "supply" => "supply",
         _ if signal.ends_with("_p") || signal.ends_with("_n") => "pair",
         _ => "control",
     }

@@ -13,7 +13,7 @@ use page::{Block, Page};
 use panelsmith_constraints::{Circuit, Need, Plan, Wiring};
 
 /// The topics that can cost a panel or a second order of parts.
-const FIRST_TOPICS: [&str; 2] = ["not fitted", "pinout"];
+const FIRST_TOPICS: [&str; 3] = ["not fitted", "pinout", "cable"];
 
 /// The whole file. Each warning comes with its heading.
 pub fn draw(plan: &Plan, wiring: &Wiring, warnings: &[(String, &str)], format: Format) -> String {
@@ -68,6 +68,14 @@ fn connections(page: &mut Page, wiring: &Wiring) {
         "{connector} Each letter is a circuit, drawn below."
     ));
     page.push(Block::Figure(wires::draw("panel", &wiring.panel, circuits)));
+    if !wiring.backlight_plug.is_empty() {
+        page.text("The cable's backlight plug, with six pins 2.0 mm apart.");
+        page.push(Block::Figure(wires::draw(
+            "plug",
+            &wiring.backlight_plug,
+            circuits,
+        )));
+    }
     if let Some(source) = &wiring.source {
         page.heading("Video source to board");
         page.text(&format!("The source's connector: {}.", source.connector));
@@ -111,7 +119,7 @@ fn headers(page: &mut Page, wiring: &Wiring) {
     if numbered().next().is_some() {
         page.heading("The board's headers");
         page.text(
-            "Drawn by number: find pin 1 on the board first. The panel's pin is in brackets.",
+            "Drawn by number: find pin 1 on the board first. In brackets is the pin of the panel's connector, as listed above.",
         );
     }
     for each in numbered() {

@@ -40,12 +40,14 @@ fn the_drawing_holds_every_wire_value_and_part() {
     for (name, subject) in [
         ("new/a.html", &["B140RTN02.1", "--board", "ulx3s-85f"][..]),
         ("b.SVG", &["B140XTT01.2"]),
+        ("c.svg", &["B140RW01-V0", "--cable", "universal"]),
     ] {
         let out = folder.path().join(name);
         let args = [&["wiring", "--json", "--out", text(&out)], subject].concat();
         let wiring = run(&args).exits(0).json();
         let drawing = fs::read_to_string(&out).unwrap();
-        let pins = wiring["pins"].as_array().unwrap().iter();
+        let plugs = ["pins", "backlight_plug"].map(|plug| wiring[plug].as_array().unwrap());
+        let pins = plugs.into_iter().flatten();
         for pin in pins.filter(|pin| pin["ball"].is_string()) {
             for field in ["signal", "header", "ball"] {
                 assert!(
@@ -134,6 +136,7 @@ fn bare_strings_get_a_current_driver_and_no_switch_whether_given_or_likely() {
     for (name, options) in [
         ("N133IGE-L99", &[][..]),
         ("N133IGE-L99", &["--connector", "lvds-40"]),
+        ("N133IGE-L99", &["--cable", "universal"]),
         ("OTHER", &["--backlight", "led-strings"]),
     ] {
         for form in all_forms(folder.path(), name, options) {

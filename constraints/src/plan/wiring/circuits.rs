@@ -6,19 +6,22 @@ use super::ladder::Stage::{Across, Module, Receiver, Series, Shunt};
 use super::ladder::{Circuit, Stage};
 use super::table::Wire;
 use super::{backlight, chips};
-use crate::{Network, Plan};
+use crate::{Cable, Network, Plan};
 use panelsmith_panel::LinkKind;
 
 /// Strong enough to beat the pull-up of an unconfigured iCE40.
 pub const PULL_DOWN: Stage = Shunt(Ohms(2200.0), [Some(Ground), None]);
 
 /// Every circuit that such a panel can need.
-pub fn of(plan: &Plan, wires: &[&Wire]) -> Vec<Circuit> {
+pub fn of(plan: &Plan, wires: &[&Wire], cable: Option<Cable>) -> Vec<Circuit> {
     let mut all = vec![vdd_switch()];
     all.extend(backlight::circuits(plan));
     match plan.panel.link.kind() {
         LinkKind::Lvds => {
-            all.push(ddc());
+            all.push(Circuit {
+                optional: cable.is_some(),
+                ..ddc()
+            });
             all.extend(plan.network().map(|network| lvds(network, wires)));
         }
         LinkKind::Edp => all.extend([lanes(wires), aux(), hpd()]),

@@ -1,6 +1,7 @@
 //! From the panel's connector to the board's headers.
 
 mod backlight;
+mod cable;
 mod chips;
 mod circuits;
 mod headers;
@@ -10,6 +11,7 @@ mod parts;
 mod source;
 mod table;
 
+pub use cable::Cable;
 pub use chips::{Chip, ChipPin, Node};
 pub use headers::Header;
 pub use ladder::{Circuit, Part, Rail, Stage};
@@ -18,7 +20,8 @@ pub use parts::Item;
 pub use source::Source;
 pub use table::Wire;
 
-use crate::{InputKind, Plan};
+use crate::{DoesNotFit, InputKind, Plan};
+use panelsmith_panel::LinkKind;
 use serde::Serialize;
 use table::Pads;
 
@@ -26,10 +29,12 @@ use table::Pads;
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Wiring {
-    /// The panel's connector, if it is known.
+    /// The panel's connector, if it is known; or the plug of a ready-made cable.
     pub connector: Option<String>,
     /// Each pin of that connector, or else each signal that such a panel has.
     pub panel: Vec<Wire>,
+    /// The second plug of a ready-made cable, if it is used.
+    pub backlight_plug: Vec<Wire>,
     /// The steps that check those pin numbers, and the kind of backlight, on the unpowered panel.
     pub meter_test: Vec<String>,
     /// A monitor's wires from its video source.
@@ -49,29 +54,62 @@ pub struct Wiring {
 impl Plan {
     /// How to connect the panel to the board.
     pub fn wiring(&self) -> Wiring {
+        self.wire_up(None)
+    }
+
+    /// How to connect the plugs of the panel's ready-made cable to the board.
+    pub fn wiring_through(&self, cable: Cable) -> Result<Wiring, DoesNotFit> {
+        match self.panel.link.kind() {
+            LinkKind::Lvds => Ok(self.wire_up(Some(cable))),
+            LinkKind::Edp => Err(DoesNotFit {
+                reason:
+                    "the universal cable carries LVDS, and this panel is eDP; leave out --cable"
+                        .to_owned(),
+            }),
+        }
+    }
+
+    fn wire_up(&self, cable: Option<Cable>) -> Wiring {
         let pads = Pads::of(self);
-        let panel = self.panel_wires(&pads);
+        let own = self.panel.connector.as_ref();
+        let (connector, panel, backlight_plug) = match cable {
+            None => (
+                own.map(|own| own.part.clone()),
+                self.panel_wires(&pads),
+                Vec::new(),
+            ),
+            Some(_) => (
+                Some(cable::PLUG.to_owned()),
+                cable::video_plug(self, &pads),
+                cable::backlight_plug(self, &pads),
+            ),
+        };
         let source = self.input.as_ref().map(|input| source::of(input, &pads));
         let source_pins = source.iter().flat_map(|source| &source.pins);
-        let mut wires: Vec<_> = panel.iter().chain(source_pins).collect();
+        let mut wires: Vec<_> = panel
+            .iter()
+            .chain(&backlight_plug)
+            .chain(source_pins)
+            .collect();
         let other = self.other_wires(&pads, &wires);
         wires.extend(&other);
 
-        let mut circuits = circuits::of(self, &wires);
+        let mut circuits = circuits::of(self, &wires, cable);
         circuits.extend(self.input_kind().into_iter().flat_map(source::circuits));
         let circuits = circuits::in_use(circuits, &wires);
         let headers = headers::of(&self.board, &wires);
-        let connector = self.panel.connector.as_ref();
+        let meter_test = [
+            own.map(|own| needs::meter_test(own, cable)),
+            Some(backlight::meter_test(self)),
+            cable.map(|_| cable::meter_test(self, &panel, &backlight_plug)),
+        ];
         Wiring {
-            connector: connector.map(|connector| connector.part.clone()),
-            meter_test: [
-                connector.map(needs::meter_test).unwrap_or_default(),
-                backlight::meter_test(self),
-            ]
-            .concat(),
-            needs: needs::of(self, &circuits, &headers),
-            parts: parts::of(self, &circuits, &headers),
+            connector,
+            meter_test: meter_test.into_iter().flatten().flatten().collect(),
+            needs: needs::of(self, &circuits, &headers, cable),
+            parts: parts::of(self, &circuits, &headers, cable),
             panel,
+            backlight_plug,
             source,
             other,
             circuits,

@@ -1,10 +1,10 @@
 //! What a user must know besides which wire goes where.
 
-use super::backlight;
 use super::headers::Header;
 use super::ladder::Circuit;
+use super::{backlight, cable};
 use crate::board::text_of;
-use crate::{InputKind, Plan};
+use crate::{Cable, InputKind, Plan};
 use panelsmith_panel::{Connector, LinkKind, Pinout};
 use serde::Serialize;
 
@@ -18,11 +18,18 @@ pub struct Need {
     pub text: String,
 }
 
-pub fn of(plan: &Plan, circuits: &[Circuit], headers: &[Header]) -> Vec<Need> {
+pub fn of(
+    plan: &Plan,
+    circuits: &[Circuit],
+    headers: &[Header],
+    cable: Option<Cable>,
+) -> Vec<Need> {
     let file = &plan.board.file;
     let mut needs = vec![
         ("not fitted", unfitted(headers)),
         ("pinout", pinout(plan)),
+        ("cable", cable.map(|_| cable::advice(plan))),
+        ("EDID wires", cable.map(|_| cable::edid_wires(plan))),
         ("backlight", backlight::inverter(plan)),
         ("PWM", Some(format!("bl_pwm runs at {}.", plan.pwm()))),
         ("touch", touch(plan)),
@@ -89,13 +96,21 @@ fn pinout(plan: &Plan) -> Option<String> {
     Some(text)
 }
 
-pub fn meter_test(connector: &Connector) -> Vec<String> {
+pub fn meter_test(connector: &Connector, cable: Option<Cable>) -> Vec<String> {
     let checks = connector.meter_checks();
     if checks.is_empty() {
         return Vec::new();
     }
+    let place = match cable {
+        None => {
+            "Plug the cable into the panel and into nothing else, and measure resistance at its free end"
+        }
+        Some(_) => {
+            "With no cable, measure resistance at the panel's own socket, with a needle on each probe"
+        }
+    };
     let first = format!(
-        "Plug the cable into the panel and into nothing else, and measure resistance at its free end. There are {} pins, not counting shield tabs.",
+        "{place}. There are {} pins, not counting shield tabs.",
         connector.pins.len()
     );
     let last = "If any step fails, count from the other end. If it fails again, this is not the panel's pinout: do not power it.";

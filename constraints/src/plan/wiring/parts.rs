@@ -1,9 +1,9 @@
 //! The parts list.
 
-use super::backlight;
 use super::headers::Header;
 use super::ladder::{Circuit, Part, Rail, Stage};
-use crate::{InputKind, Plan};
+use super::{backlight, cable};
+use crate::{Cable, InputKind, Plan};
 use serde::Serialize;
 
 /// A line of the parts list.
@@ -18,13 +18,33 @@ pub struct Item {
     pub purpose: String,
 }
 
-pub fn of(plan: &Plan, circuits: &[Circuit], headers: &[Header]) -> Vec<Item> {
+pub fn of(
+    plan: &Plan,
+    circuits: &[Circuit],
+    headers: &[Header],
+    cable: Option<Cable>,
+) -> Vec<Item> {
     let mut list = List::default();
-    let cable = match &plan.panel.connector {
+    let name = match &plan.panel.connector {
+        _ if cable.is_some() => cable::name(plan),
         Some(connector) => format!("cable or breakout for {}", connector.part),
         None => "cable or breakout for the panel's connector".to_owned(),
     };
-    list.add(1, cable, "panel");
+    list.add(1, name, "panel");
+    if cable.is_some() {
+        list.add(
+            1,
+            "2x15 header, 2.0 mm, such as the Samtec TMM-115-01-G-D",
+            "cable",
+        );
+    }
+    if cable.is_some() && !plan.has_bare_strings() {
+        list.add(
+            1,
+            "6-pin socket, 2.0 mm, such as the JST B6B-PH-K-S",
+            "cable",
+        );
+    }
     for header in headers.iter().filter(|header| !header.fitted) {
         let name = match header.pins {
             Some(pins) if header.pmod => format!("{pins}-pin Pmod socket"),

@@ -146,7 +146,7 @@ impl Plan {
             .chain(backlight.iter().copied())
     }
 
-    fn note(&self, signal: &str, driven: bool) -> &'static str {
+    pub(super) fn note(&self, signal: &str, driven: bool) -> &'static str {
         match signal {
             "gnd" => "ground",
             "vdd" | "vedid" => "switched 3.3 V",
