@@ -41,7 +41,7 @@ pub fn circuits(plan: &Plan) -> Vec<Circuit> {
     } else if plan.has_bare_strings() {
         pull_downs.signals.retain(|signal| signal != "bl_en");
         pull_downs.far_end = "driver";
-        vec![driver(), pull_downs]
+        vec![driver(plan), pull_downs]
     } else {
         vec![switch(plan), pull_downs]
     }
@@ -69,12 +69,23 @@ fn switch(plan: &Plan) -> Circuit {
 }
 
 /// The figures are from the front page of the LT3754's data sheet.
-fn driver() -> Circuit {
+fn driver(plan: &Plan) -> Circuit {
     let advice = "Bare LED strings need a constant current: never connect them to a voltage supply. The LT3754 takes 6 to 40 V, and drives up to 16 strings of up to 45 V. Build it as its data sheet shows, with bl_en on its SHDN/UVLO pin and bl_pwm on its PWM pin. Join the anodes to its output, and each string's return to a channel of its own. Before you connect the panel, set the current of each string to the datasheet's, or to 10 mA if that is not known. Keep its supply below the strings' voltage, which is about 3.2 V for each LED. Some Apple panels need 50 to 60 V, which it does not reach. Leave vled_en open.";
+    let pins = match plan.connector_has("bl_pwm") {
+        true => {
+            " This pinout has pins for PWM and an enable, which usually means that the panel has a driver. They stay open until the meter test has shown one, and you give --backlight led."
+        }
+        false => "",
+    };
     let stages = [PULL_DOWN, Module(DRIVER, VledSupply)];
     Circuit {
         far_end: "anodes",
-        ..single("LED driver", &["bl_en"], &stages, advice)
+        ..single(
+            "LED driver",
+            &["bl_en"],
+            &stages,
+            &format!("{advice}{pins}"),
+        )
     }
 }
 
@@ -129,7 +140,7 @@ pub fn meter_test(plan: &Plan) -> Vec<String> {
     };
     let (supply, returns) = (numbers("vled"), numbers("vled_gnd"));
     vec![
-        "Now find out what the backlight is. A lead of two thick wires means a CCFL lamp: give --backlight ccfl, and skip the rest of the backlight's steps. LEDs come with a driver in the panel, or as bare strings, which a voltage can burn.".to_owned(),
+        "Find out what the backlight is. A lead of two thick wires means a CCFL lamp: give --backlight ccfl, and skip the rest of the backlight's steps. LEDs come with a driver in the panel, or as bare strings, which a voltage can burn.".to_owned(),
         format!("Measure between the backlight's return pins{returns}. With a driver they are joined: under 5 ohm. With bare strings, each is open to every other pin."),
         format!("Measure the capacitance from its supply pins{supply} to a return pin. A driver has a microfarad or more, and bare strings have almost none."),
         "On the diode range, put the red probe on a return pin and the black one on a supply pin. A driver reads 0.3 to 0.7 V, and bare strings read open.".to_owned(),

@@ -81,9 +81,12 @@ fn pinout(plan: &Plan) -> Option<String> {
         return None;
     }
     let mut text = "The connector is not known. Take the pin numbers from the panel's datasheet: connectors that look alike differ, and a supply on a logic pin ruins the panel. Check there too that VDD is 3.3 V.".to_owned();
+    let suits = |connector: Connector| {
+        !plan.has_bare_strings() || !connector.pins.iter().any(|pin| pin == "vled")
+    };
     let possible = Pinout::ALL
         .iter()
-        .filter(|pinout| pinout.connector_for(&plan.panel).is_ok());
+        .filter(|pinout| pinout.connector_for(&plan.panel).is_ok_and(suits));
     let names: Vec<_> = possible
         .map(|pinout| format!("{} ({})", pinout.name, pinout.summary))
         .collect();
