@@ -1,7 +1,7 @@
 //! The DPCD registers, with the addresses of Linux's `drm_dp.h`.
 
+use super::Habits;
 use super::levels::LaneSet;
-use super::{Habits, Quirks};
 use crate::judge::links::edp::PanelLink;
 use crate::judge::links::edp::link::{Seed, Setup};
 use crate::pins::{Femtos, MICROSECOND, MILLISECOND};
@@ -35,14 +35,18 @@ const BACKLIGHT_CAPABILITIES: usize = 0x702;
 const DISPLAY_CONTROL: usize = 0x720;
 const BACKLIGHT_MODE: usize = 0x721;
 const BRIGHTNESS: usize = 0x722;
+/// The count in use, then the least and the most.
+const BRIGHTNESS_BITS: usize = 0x724;
+const SEGMENTS: usize = 0x7A4;
 const EXTENDED_CAPABILITIES: usize = 0x2200;
 const SIZE: usize = 0x2300;
 /// What a panel states of itself, unlike what a running laptop has set or caused.
-const STATED: [Range<usize>; 5] = [
+const STATED: [Range<usize>; 6] = [
     0..0x100,
     0x400..0x600,
     0x700..0x720,
     0x725..0x727,
+    SEGMENTS..SEGMENTS + 1,
     0x2200..SIZE,
 ];
 
@@ -77,7 +81,7 @@ pub struct Dpcd {
 }
 
 impl Dpcd {
-    pub fn new(link: PanelLink, quirks: &Quirks, habits: &Habits) -> Self {
+    pub fn new(link: PanelLink, habits: &Habits) -> Self {
         let mut bytes = vec![0; SIZE];
         let code = |rate| if rate == EdpRate::Hbr { HBR } else { RBR };
         if let Some(dump) = &habits.dpcd {
@@ -90,17 +94,17 @@ impl Dpcd {
             bytes[..7].copy_from_slice(&[0x11, code(link.rate), lanes, 0x01, 0, 0, 0x01]);
             bytes[EDP_CAPABILITIES] = link.assr.into();
         }
-        if let Some(rate) = quirks.max_rate {
+        if let Some(rate) = habits.max_rate {
             bytes[MAX_RATE] = code(rate);
         }
-        if let Some(lanes) = quirks.max_lanes {
+        if let Some(lanes) = habits.max_lanes {
             bytes[MAX_LANES] = bytes[MAX_LANES] & !LANE_COUNT | lanes as u8;
         }
-        if quirks.default_framing_only {
+        if habits.default_framing_only {
             bytes[MAX_LANES] &= !ENHANCED_FRAMING;
         }
-        bytes[EDP_CAPABILITIES] |= u8::from(quirks.offers_assr);
-        bytes[TRAINING_INTERVAL] |= quirks.training_interval;
+        bytes[EDP_CAPABILITIES] |= u8::from(habits.offers_assr || habits.shows_only_with_assr);
+        bytes[TRAINING_INTERVAL] |= habits.training_interval;
         if habits.rate_table {
             let top = u32::from(std::mem::take(&mut bytes[MAX_RATE])) * RATE_UNIT;
             let rates = USUAL_RATES
@@ -114,7 +118,11 @@ impl Dpcd {
             bytes[EDP_GENERAL] = ADJUSTABLE | ENABLE_BY_AUX;
             bytes[BACKLIGHT_CAPABILITIES] = LEVEL_BY_AUX | LEVEL_HAS_TWO_BYTES;
         }
-        if habits.rate_table || habits.backlight_over_aux {
+        if let Some(counts) = habits.brightness_bits {
+            bytes[BRIGHTNESS_BITS..][..3].copy_from_slice(&counts);
+        }
+        bytes[SEGMENTS] |= habits.segments;
+        if habits.rate_table || habits.backlight_over_aux || habits.segments > 0 {
             // eDP 1.4, and bit 3 of 00Dh says that the registers from 700h exist.
             (bytes[REVISION], bytes[EDP_REVISION]) = (0x13, 0x03);
             bytes[EDP_CAPABILITIES] |= 0x08;
@@ -127,7 +135,7 @@ impl Dpcd {
         let nacks_power_state = habits.nacks_power_state || bytes[REVISION] == 0x10;
         bytes[CODING] = 1;
         bytes[SINK_COUNT] = 1;
-        bytes[POWER] = if quirks.asleep && !nacks_power_state {
+        bytes[POWER] = if habits.asleep && !nacks_power_state {
             ASLEEP
         } else {
             AWAKE
@@ -229,16 +237,32 @@ impl Dpcd {
     /// The brightness from 0 to 1, if it is not the PWM pin that gives it.
     pub fn backlight_level(&self) -> Option<f64> {
         let offered = self.bytes[BACKLIGHT_CAPABILITIES];
-        let [high, low] = [0, 1].map(|byte| f64::from(self.bytes[BRIGHTNESS + byte]));
+        let [high, low] = [0, 1].map(|byte| u32::from(self.bytes[BRIGHTNESS + byte]));
         if offered & LEVEL_BY_AUX == 0 {
             None
         } else if self.bytes[BACKLIGHT_MODE] & 3 != LEVEL_FROM_DPCD {
             (offered & LEVEL_BY_PIN == 0).then_some(0.0)
         } else if offered & LEVEL_HAS_TWO_BYTES == 0 {
-            Some(high / 255.0)
+            Some(self.fraction(high, 8))
         } else {
-            Some((256.0 * high + low) / 65535.0)
+            Some(self.fraction(high << 8 | low, 16))
         }
+    }
+
+    /// What a brightness of `level` means, in registers of `room` bits. A count of 0 states nothing.
+    fn fraction(&self, level: u32, room: u8) -> f64 {
+        let [count, least, most] = [0, 1, 2].map(|at| self.bytes[BRIGHTNESS_BITS + at] & 0x1F);
+        let bits = match (count.max(least), most) {
+            (0, _) => room,
+            (bits, 0) => bits.min(room),
+            (bits, most) => bits.min(most).min(room),
+        };
+        let full = (1 << bits) - 1;
+        f64::from(level & full) / f64::from(full)
+    }
+
+    pub fn uses_assr(&self) -> bool {
+        self.bytes[EDP_CONFIGURATION] & self.bytes[EDP_CAPABILITIES] & 1 == 1
     }
 
     /// How long the present training pattern must be sent before its result is read.
@@ -251,13 +275,12 @@ impl Dpcd {
     }
 
     pub fn setup(&self) -> Setup {
-        let assr = self.bytes[EDP_CONFIGURATION] & self.bytes[EDP_CAPABILITIES] & 1 == 1;
         Setup {
             lanes: self.lanes(),
             symbol_hz: f64::from(self.rate()) * 20e3,
             may_spread: self.bytes[DOWNSPREAD] & 0x10 != 0,
             enhanced: self.bytes[LANES] & ENHANCED_FRAMING != 0,
-            seed: Seed::of(assr),
+            seed: Seed::of(self.uses_assr()),
             from_dpcd: true,
         }
     }

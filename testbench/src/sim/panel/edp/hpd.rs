@@ -1,6 +1,6 @@
 //! Hot-plug detect, for one spell of VDD.
 
-use super::{Habits, Quirks};
+use super::Habits;
 use crate::pins::{Femtos, MICROSECOND};
 use std::ops::Range;
 
@@ -19,10 +19,10 @@ pub struct Hpd {
 }
 
 impl Hpd {
-    pub fn new(vdd_on: Femtos, quirks: &Quirks, habits: &Habits, wait_divisor: u64) -> Self {
-        let delay = quirks.hpd_delay.max(habits.false_hpd) / wait_divisor;
+    pub fn new(vdd_on: Femtos, habits: &Habits, wait_divisor: u64) -> Self {
+        let delay = habits.hpd_delay.max(habits.false_hpd) / wait_divisor;
         let glitch_start = vdd_on.saturating_add(delay / 4);
-        let glitch = if quirks.hpd_glitch {
+        let glitch = if habits.hpd_glitch {
             GLITCH.min(delay / 4)
         } else {
             0
@@ -31,7 +31,7 @@ impl Hpd {
             ready: vdd_on.saturating_add(delay),
             pulse: 0..0,
             glitch: glitch_start..glitch_start.saturating_add(glitch),
-            absent: quirks.hpd_absent || habits.senses_aux_bias && habits.aux_bias_missing,
+            absent: habits.hpd_absent || habits.senses_aux_bias && habits.aux_bias_missing,
             early: habits.false_hpd > 0,
         }
     }

@@ -7,12 +7,10 @@ mod hpd;
 mod levels;
 mod noise;
 mod port;
-mod quirks;
 mod responder;
 mod training;
 
-pub use habits::Habits;
-pub use quirks::Quirks;
+pub use habits::{Habits, Quirks};
 
 use crate::frame::LinkEvent;
 use crate::judge::ledger::Ledger;
@@ -51,7 +49,6 @@ const IRQ_DEADLINE: Femtos = 100 * MILLISECOND;
 pub struct Sink {
     link: PanelLink,
     edid: Vec<u8>,
-    quirks: Quirks,
     habits: Habits,
     /// For how long the panel's profile says that HPD means nothing.
     false_hpd: Femtos,
@@ -63,6 +60,9 @@ pub struct Sink {
     drives: [LaneDrive; 4],
     video: bool,
     vled: bool,
+    enable: bool,
+    /// The enable pin has fallen since VDD came on.
+    was_disabled: bool,
     backlight: AuxBacklight,
     /// Present while VDD is on, if the habits ask for it.
     noise: Option<Noise>,
@@ -92,13 +92,12 @@ impl Sink {
             (panel.power.vdd_to_hpd_ms.min.unwrap_or(0.0) * MILLISECOND as f64) as Femtos;
         let habits = Habits {
             false_hpd,
-            ..Habits::default()
+            ..Habits::from_quirks(quirks)
         };
         Self {
             link,
             edid: panel.edid.clone(),
-            trainer: Trainer::new(link, &quirks, &habits),
-            quirks,
+            trainer: Trainer::new(link, &habits),
             habits,
             false_hpd,
             wait_divisor,
@@ -108,6 +107,8 @@ impl Sink {
             drives: Default::default(),
             video: false,
             vled: false,
+            enable: false,
+            was_disabled: false,
             backlight: AuxBacklight::new(panel, wait_divisor),
             noise: None,
             hpd: None,
@@ -125,15 +126,12 @@ impl Sink {
 
     /// Gives the panel `habits`. It forgets its link, so this belongs before a power-up.
     pub fn set_habits(&mut self, habits: Habits) {
-        let false_hpd = habits.false_hpd.max(self.false_hpd);
-        self.habits = Habits {
-            false_hpd,
-            ..habits
-        };
+        self.habits.adopt(habits);
+        self.habits.false_hpd = self.habits.false_hpd.max(self.false_hpd);
         self.reset();
     }
 
-    /// Takes the source's slow signals from `time` on. The sink reads VDD, VLED and AUX.
+    /// Takes the source's slow signals from `time` on. The sink reads VDD, VLED, the enable and AUX.
     pub fn controls(&mut self, time: Femtos, controls: Controls, ledger: &mut Ledger) {
         self.run_timers(time, ledger);
         if controls.vdd_en != self.hpd.is_some() {
@@ -142,12 +140,14 @@ impl Sink {
         if controls.vdd_en
             && let Some((request, transfer)) = self.port.listen(time, controls.aux, ledger)
             && transfer.start >= self.answers_from
-            && !self.responder.ignores(&self.quirks)
+            && !self.responder.ignores(&self.habits)
         {
             let reply = self.answer(&request, &transfer, ledger);
-            self.port.reply(time, &reply, &self.quirks);
+            self.port.reply(time, &reply, &self.habits);
         }
-        self.vled = controls.vled_en;
+        self.was_disabled =
+            controls.vdd_en && (self.was_disabled || self.enable && !controls.bl_en);
+        (self.vled, self.enable) = (controls.vled_en, controls.bl_en);
         self.judge_backlight(ledger);
     }
 
@@ -263,7 +263,7 @@ impl Sink {
     }
 
     fn reset(&mut self) {
-        self.trainer = Trainer::new(self.link, &self.quirks, &self.habits);
+        self.trainer = Trainer::new(self.link, &self.habits);
         self.responder = Responder::default();
         self.port.fall_silent();
         self.edid_bus.power_off();
@@ -273,14 +273,14 @@ impl Sink {
     fn switch_vdd(&mut self, time: Femtos, on: bool) {
         self.reset();
         self.port = Port::default();
-        self.hpd = on.then(|| Hpd::new(time, &self.quirks, &self.habits, self.wait_divisor));
+        self.hpd = on.then(|| Hpd::new(time, &self.habits, self.wait_divisor));
         let noise = self.habits.aux_noise.filter(|_| on);
         self.noise = noise.map(|mean| Noise::new(time, mean, self.habits.seed));
         let Some(hpd) = &self.hpd else {
             self.vdd_off_at = Some(time);
             return;
         };
-        let off_time = self.quirks.off_time / self.wait_divisor;
+        let off_time = self.habits.off_time / self.wait_divisor;
         let rested = self
             .vdd_off_at
             .is_none_or(|off| time.saturating_sub(off) >= off_time);
@@ -296,7 +296,7 @@ impl Sink {
             self.lose_lock(at);
         }
         if let Some(at) = due(&mut self.unplug_at) {
-            self.pulse_hpd(at, self.quirks.unplug_for);
+            self.pulse_hpd(at, self.habits.unplug_for);
         }
         // A source that has stopped its video has no link to look after.
         if let Some(at) = due(&mut self.irq_due).filter(|_| self.video) {
@@ -307,14 +307,14 @@ impl Sink {
     }
 
     fn answer(&mut self, request: &Request, transfer: &Transfer, ledger: &mut Ledger) -> Reply {
-        if let Some(refusal) = self.responder.refusal(request, &self.quirks) {
+        if let Some(refusal) = self.responder.refusal(request, &self.habits) {
             return refusal;
         }
         match request.command {
             Command::NativeRead => self.read(request, transfer, ledger),
             Command::NativeWrite => self.write(request, transfer.end, ledger),
             _ => {
-                let reply = i2c_reply(request, &self.edid_bus, &self.edid, &self.quirks);
+                let reply = i2c_reply(request, &self.edid_bus, &self.edid, &self.habits);
                 self.edid_bus.observe(request, &reply);
                 reply
             }
@@ -326,7 +326,7 @@ impl Sink {
             ledger.checked(rules::IRQ);
         }
         self.show_sync();
-        let length = if self.responder.shortens(request, &self.quirks) {
+        let length = if self.responder.shortens(request, &self.habits) {
             1
         } else {
             request.length
@@ -364,7 +364,8 @@ impl Sink {
 
     fn shows_picture(&self) -> bool {
         self.trainer.shows_picture()
-            && (!self.quirks.shows_only_standard_nvid || self.receiver.has_standard_nvid())
+            && !(self.habits.lights_once && self.was_disabled)
+            && (!self.habits.shows_only_standard_nvid || self.receiver.has_standard_nvid())
     }
 
     /// Runs `step` on the receiver, and passes on what a panel in this state would see.
@@ -421,8 +422,8 @@ impl Sink {
         }
         let after =
             |delay: &mut Option<Femtos>| delay.take().map(|delay| time.saturating_add(delay));
-        self.lose_lock_at = after(&mut self.quirks.lose_lock_after).or(self.lose_lock_at);
-        self.unplug_at = after(&mut self.quirks.unplug_after).or(self.unplug_at);
+        self.lose_lock_at = after(&mut self.habits.lose_lock_after).or(self.lose_lock_at);
+        self.unplug_at = after(&mut self.habits.unplug_after).or(self.unplug_at);
     }
 
     fn shows_frame(&self, time: Femtos, ledger: &mut Ledger) -> bool {

@@ -1,6 +1,6 @@
 //! The panel's AUX pin: it hears requests and clocks out replies.
 
-use super::Quirks;
+use super::Habits;
 use crate::judge::ledger::Ledger;
 use crate::judge::links::edp::aux_channel::manchester::{self, Decoder, Heard, Transfer};
 use crate::judge::links::edp::aux_channel::message::{Reply, Request};
@@ -60,18 +60,18 @@ impl Port {
     }
 
     /// Schedules the reply to a request that the source released at `time`.
-    pub fn reply(&mut self, time: Femtos, reply: &Reply, quirks: &Quirks) {
+    pub fn reply(&mut self, time: Femtos, reply: &Reply, habits: &Habits) {
         let bytes = reply.bytes();
-        let levels = manchester::encode(quirks.reply_zeros, &bytes)
+        let levels = manchester::encode(habits.reply_zeros, &bytes)
             .map(Some)
             .chain([None]);
-        let (mut at, mut last) = (time.saturating_add(quirks.reply_delay), None);
+        let (mut at, mut last) = (time.saturating_add(habits.reply_delay), None);
         self.changes.clear();
         for level in levels {
             if std::mem::replace(&mut last, level) != level {
                 self.changes.push_back((at, level));
             }
-            at = at.saturating_add(quirks.reply_half_bit);
+            at = at.saturating_add(habits.reply_half_bit);
         }
     }
 

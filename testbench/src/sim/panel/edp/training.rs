@@ -1,8 +1,8 @@
 //! The panel's side of link training. It looks at the lanes whenever the source reads the status.
 
+use super::Habits;
 use super::dpcd::{ADJUST_REQUEST, ALIGN_STATUS, Dpcd, LANE_SET, LANE_STATUS, PATTERN};
 use super::levels::Levels;
-use super::{Habits, Quirks};
 use crate::judge::ledger::Ledger;
 use crate::judge::links::edp::PanelLink;
 use crate::judge::links::edp::aux_channel::manchester::Transfer;
@@ -34,7 +34,6 @@ pub struct Trainer {
     pub dpcd: Dpcd,
     /// Training has succeeded, and the source has no reason to think otherwise.
     pub trained: bool,
-    quirks: Quirks,
     habits: Habits,
     status: [u8; 4],
     /// Requests that the source has read and not answered.
@@ -49,11 +48,10 @@ pub struct Trainer {
 }
 
 impl Trainer {
-    pub fn new(link: PanelLink, quirks: &Quirks, habits: &Habits) -> Self {
+    pub fn new(link: PanelLink, habits: &Habits) -> Self {
         Self {
-            dpcd: Dpcd::new(link, quirks, habits),
+            dpcd: Dpcd::new(link, habits),
             trained: false,
-            quirks: quirks.clone(),
             habits: habits.clone(),
             status: [0; 4],
             requested: [None; 4],
@@ -71,11 +69,13 @@ impl Trainer {
 
     /// Whether the link is good enough for a picture.
     pub fn shows_picture(&self) -> bool {
-        let starved = self.settled_early && !self.dpcd.lane_set(0).has_swing(self.quirks.swing);
+        let starved = self.settled_early && !self.dpcd.lane_set(0).has_swing(self.habits.swing);
         self.is_locked()
             && !starved
             && !self.habits.never_syncs
-            && (self.dpcd.is_at_maximum() || !self.quirks.shows_only_at_maximum)
+            && self.habits.segments == 0
+            && (self.dpcd.uses_assr() || !self.habits.shows_only_with_assr)
+            && (self.dpcd.is_at_maximum() || !self.habits.shows_only_at_maximum)
     }
 
     pub fn lose_lock(&mut self) {
@@ -124,7 +124,7 @@ impl Trainer {
     ) -> Vec<u8> {
         if request.covers(LANE_STATUS) && self.dpcd.pattern() != 0 {
             self.settled_early |=
-                self.quirks.short_status_read_ends_training && !request.covers(ADJUST_REQUEST);
+                self.habits.short_status_read_ends_training && !request.covers(ADJUST_REQUEST);
             self.try_lanes(transfer.start, lanes, ledger);
         }
         if request.covers(ADJUST_REQUEST) && self.dpcd.pattern() != 0 {
@@ -261,7 +261,7 @@ impl Trainer {
         }
         self.equalisation_tries += u32::from(self.dpcd.pattern() == 2);
         let willing = self.dpcd.is_awake()
-            && (self.dpcd.is_at_maximum() || !self.quirks.trains_only_at_maximum);
+            && (self.dpcd.is_at_maximum() || !self.habits.trains_only_at_maximum);
         let link_is_good = self.configured && lanes.receiver.judge_link(ledger);
         let mut status = [0; 4];
         for (lane, status) in status.iter_mut().enumerate().take(self.dpcd.lanes()) {
@@ -304,17 +304,17 @@ impl Trainer {
     }
 
     fn lane_status(&self, lane: usize) -> u8 {
-        let (set, quirks) = (self.dpcd.lane_set(lane), &self.quirks);
+        let (set, habits) = (self.dpcd.lane_set(lane), &self.habits);
         let equalising = self.dpcd.pattern() == 2;
-        let recovered = !quirks.never_recovers_clock
+        let recovered = !habits.never_recovers_clock
             && self.is_wired(lane)
-            && (self.settled_early || set.has_swing(quirks.swing))
+            && (self.settled_early || set.has_swing(habits.swing))
             && (!equalising || self.status[lane] & CLOCK_RECOVERED != 0);
         let equalised = equalising
-            && !quirks.never_equalises
+            && !habits.never_equalises
             && self.equalisation_tries >= self.habits.equalisation_reads
             && (!self.habits.asks_beyond_the_limit || set.levels.emphasis >= 2)
-            && (self.settled_early || set.has_emphasis(quirks.emphasis));
+            && (self.settled_early || set.has_emphasis(habits.emphasis));
         match (recovered, equalised) {
             (false, _) => 0,
             (true, false) => CLOCK_RECOVERED,
@@ -336,12 +336,12 @@ impl Trainer {
         } = self.dpcd.lane_set(0).levels;
         let goal = |never: bool, level: u8| if never { 2 } else { level.min(3) };
         if !self.all_lanes(CLOCK_RECOVERED) {
-            let deaf = self.quirks.never_recovers_clock
+            let deaf = self.habits.never_recovers_clock
                 || !(0..self.dpcd.lanes()).all(|lane| self.is_wired(lane));
-            swing += u8::from(swing < goal(deaf, self.quirks.swing));
+            swing += u8::from(swing < goal(deaf, self.habits.swing));
         } else if self.dpcd.pattern() == 2 && !self.all_lanes(LANE_DONE) {
             emphasis +=
-                u8::from(emphasis < goal(self.quirks.never_equalises, self.quirks.emphasis));
+                u8::from(emphasis < goal(self.habits.never_equalises, self.habits.emphasis));
         }
         emphasis = emphasis.min(3 - swing);
         if self.habits.asks_beyond_the_limit && self.dpcd.pattern() == 2 {
