@@ -93,7 +93,7 @@ codes! {
         SerdesLock "serdes-lock" "The SERDES lost lock or never gained it, with its reference locked.",
         Oscillator "oscillator" "The board's oscillator stopped.",
         BadEdid "bad-edid" "The panel gave no EDID, or one with a wrong checksum.",
-        NoMode "no-mode" "None of the panel's detailed timings fits the link.",
+        NoMode "no-mode" "None of the panel's detailed timings fits the link, or the panel has a split link.",
     }
 }
 

@@ -166,6 +166,7 @@ impl Logic for EdpTransmitter {
             && self.policy.transmit.val();
         self.status.next.fault = self.policy.fault.val();
         self.status.next.identified = self.policy.identified.val();
+        self.status.next.lights_once = self.policy.lights_once.val();
         self.edid.next = self.policy.edid.val();
         self.edp_status.next = self.policy.status.val();
         self.stream_status.next = self.stream.status.val();

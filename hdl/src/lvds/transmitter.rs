@@ -146,5 +146,6 @@ impl Logic for LvdsTransmitter {
         self.status.next.video = self.progress.q.val() == Progress::Frames;
         self.status.next.fault = Fault::None;
         self.status.next.identified = true;
+        self.status.next.lights_once = false;
     }
 }

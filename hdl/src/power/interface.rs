@@ -41,4 +41,6 @@ pub struct LinkStatus {
     pub fault: Fault,
     /// The read of the panel's EDID is over.
     pub identified: bool,
+    /// After its enable has fallen, the panel may not light again until it has had a power cycle.
+    pub lights_once: bool,
 }

@@ -6,7 +6,7 @@ use super::sequencer::PowerSequencer;
 use super::waits::Waits;
 use super::watchdog::{Cuts, Watchdog};
 use crate::blocks::{ClockMonitor, Const, Optional, Synchroniser, constant};
-use crate::contract::codes::Fault;
+use crate::contract::codes::{Fault, PowerRequest};
 use panelsmith_constraints::{DoesNotFit, Target};
 use panelsmith_panel::{Link, Panel};
 use rust_hdl::prelude::*;
@@ -42,6 +42,8 @@ pub struct Supervisor {
     cuts: Signal<Local, Cuts>,
     tripped: Synchroniser,
     clock_fault: Signal<Local, Fault>,
+    /// A power-down has begun, and must reach VDD even if the request changes back.
+    finishing: DFF<bool>,
     sequencer: PowerSequencer,
 }
 
@@ -97,7 +99,19 @@ impl Logic for Supervisor {
             self.clock_fault.next = Fault::None;
         }
 
+        dff_setup!(self, osc, finishing);
+        if !self.sequencer.enables.val().vdd {
+            self.finishing.d.next = false;
+        } else if self.sequencer.enables.val().backlight
+            && self.link.val().lights_once
+            && self.command.val().request != PowerRequest::On
+        {
+            self.finishing.d.next = true;
+        }
         self.sequencer.request.next = self.command.val().request;
+        if self.finishing.q.val() {
+            self.sequencer.request.next = PowerRequest::Off;
+        }
         self.sequencer.clear_fault.next = self.command.val().clear_fault;
         self.sequencer.brightness.next = self.command.val().brightness;
         self.sequencer.clock_fault.next = self.clock_fault.val();

@@ -88,6 +88,8 @@ pub struct EdpStatus {
     pub rate_table: bool,
     /// The backlight is set over AUX as well as by its pins.
     pub aux_backlight: bool,
+    /// The panel wants a stream for each of its segments (MSO), which the gateware cannot send.
+    pub split_link: bool,
     /// The panel's own word on whether it has locked to the stream, once it has been asked.
     pub in_sync: Option<bool>,
     /// What is sent, if the board says so and has chosen it.
@@ -163,6 +165,7 @@ impl EdpStatus {
             sink_assr: readings.flag(registers::SINK_ASSR),
             rate_table,
             aux_backlight: sink(sink_status::AUX_BACKLIGHT),
+            split_link: sink(sink_status::SPLIT_LINK),
             in_sync: sink(sink_status::POLLED).then(|| sink(sink_status::IN_SYNC)),
             stream: Stream::read(readings, rate).filter(|_| details),
         })

@@ -103,8 +103,8 @@ pub fn advice(fault: Fault) -> &'static str {
             "Check the AUX pair's wires and bias, or build for this panel by its name or timing."
         }
         Fault::NoMode => {
-            "Wire all of the panel's lanes, or see why with `panelsmith edid read` and `panelsmith \
-             plan`."
+            "If `panelsmith status` reports no split link, wire all of the panel's lanes, or see \
+             why with `panelsmith edid read` and `panelsmith plan`."
         }
         _ => "",
     }

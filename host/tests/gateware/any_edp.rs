@@ -106,6 +106,13 @@ fn assert_lights(panel: &Panel, wired: Option<u32>, lanes: u32, bpp: u32, descri
 
 #[track_caller]
 fn assert_stays_dark(mut bench: Bench, fault: Fault) {
+    wait_for_fault(&mut bench, fault);
+    bench.finish_protected();
+}
+
+/// Two power-ups pass with no backlight, and end in `fault`.
+#[track_caller]
+fn wait_for_fault(bench: &mut Bench, fault: Fault) {
     for _ in 0..2 {
         bench.wait("power-up", |rig| rig.powered());
         bench.wait("power-down", |rig| {
@@ -116,7 +123,6 @@ fn assert_stays_dark(mut bench: Bench, fault: Fault) {
     bench.run(MILLISECOND);
     assert_eq!((bench.state(), bench.fault()), (PowerState::Fault, fault));
     assert_eq!(u32::from(bench.leds() >> 1 & 15), fault.code());
-    bench.finish_protected();
 }
 
 #[test]
@@ -184,6 +190,21 @@ fn a_panel_that_cannot_be_driven_gets_a_fault_and_no_backlight() {
     let mut corrupt = panel(1, 24, &[mode(70, 200, 40)]);
     corrupt.edid[56] ^= 1;
     assert_stays_dark(attach(&corrupt, None), Fault::BadEdid);
+}
+
+#[test]
+fn a_panel_with_a_split_link_gets_a_fault_that_old_hosts_know() {
+    let mut bench = attach(&panel(4, 24, &[mode(150, 200, 40)]), None);
+    let mut habits = Habits::default();
+    habits.segments = 2;
+    bench.rig.panel().set_habits(habits);
+    wait_for_fault(&mut bench, Fault::NoMode);
+    assert_eq!(bench.read(registers::FAULT), Fault::Capabilities.code());
+    assert_eq!(
+        registers::sink_status::SPLIT_LINK.of(bench.read(registers::SINK_STATUS)),
+        1
+    );
+    bench.finish_protected();
 }
 
 #[test]

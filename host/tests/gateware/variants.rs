@@ -1,6 +1,7 @@
 //! Every kind of link and board, at a small size.
 
 use crate::bench::{Design, SMALL_EDP, SMALL_LVDS, assert_passed, plan};
+use crate::scenarios::edp_sinks::no_picture_without_assr;
 use crate::scenarios::pictures::{
     an_image_is_enlarged_and_its_crc_reported, every_pattern_is_right,
 };
@@ -65,7 +66,7 @@ fn dual_link_at_24_bpp_through_oddr71b() {
 #[ignore = "slow"]
 fn four_lanes_with_padding_and_assr() {
     let changes = [("width = 1", "width = 4\nassr = true"), ("76000", "160000")];
-    exercise(SMALL_EDP, &changes, "ecp5-evn");
+    no_picture_without_assr(&exercise(SMALL_EDP, &changes, "ecp5-evn"));
 }
 
 #[test]

@@ -62,13 +62,14 @@ registers! {
         50 SINK_ASSR sink_assr 1 "eDP: the panel offers the alternate scrambler seed.",
         51 DPCD_STATE dpcd_state 2 "eDP: the DPCD state code, which says how the host's last access went.",
         52 DPCD_RESULT dpcd_result 8 "eDP: the byte that `dpcd_read` found.",
-        53 SINK_STATUS sink_status 12 "eDP: what else is known about the panel." => SinkFields {
+        53 SINK_STATUS sink_status 13 "eDP: what else is known about the panel." => SinkFields {
             0 IN_SYNC in_sync: bool, "The panel has locked to the stream. This is bit 0 of DPCD 205h, which is read five times a second during video.",
             1 OTHER_STATUS other_status: Bits<7>, "The other bits of DPCD 205h.",
             8 POLLED polled: bool, "DPCD 205h has been read since training.",
             9 RATE_TABLE rate_table: bool, "The rate is set through the panel's rate table.",
             10 AUX_BACKLIGHT aux_backlight: bool, "The backlight is set over AUX as well as by its pins.",
             11 EDID_GOOD edid_good: bool, "The EDID's base block has the right checksum.",
+            12 SPLIT_LINK split_link: bool, "DPCD 7A4h says that the panel has a split link (MSO).",
         },
         54 STREAM stream 23 "eDP: the video stream that is sent." => StreamFields {
             0 MVID mvid: Bits<16>, "Mvid, which is the pixel clock in 32768ths of the symbol rate.",

@@ -1,39 +1,35 @@
 //! The panel's registers (section 2.5.3.1), and the transactions that reach them.
 //!
 //! The names are those of Linux's `drm_dp.h`, which is also the source for the registers that eDP
-//! added: the rate table and the backlight's.
+//! added: the rate table, the backlight's, and that of multi-segment operation (MSO).
 
 use crate::edp::aux_channel::AuxRequest;
 use panelsmith_panel::EdpRate;
 use rust_hdl::prelude::*;
 
-pub const DPCD_REV: u32 = 0x000;
-pub const MAX_LINK_RATE: u32 = 0x001;
-pub const MAX_LANE_COUNT: u32 = 0x002;
-pub const EDP_CONFIGURATION_CAP: u32 = 0x00d;
-pub const TRAINING_AUX_RD_INTERVAL: u32 = 0x00e;
-pub const SUPPORTED_LINK_RATES: u32 = 0x010;
-pub const LINK_BW_SET: u32 = 0x100;
-pub const LANE_COUNT_SET: u32 = 0x101;
-pub const TRAINING_PATTERN_SET: u32 = 0x102;
-pub const TRAINING_LANE0_SET: u32 = 0x103;
-pub const DOWNSPREAD_CTRL: u32 = 0x107;
-pub const EDP_CONFIGURATION_SET: u32 = 0x10a;
-pub const LINK_RATE_SET: u32 = 0x115;
-pub const SINK_COUNT: u32 = 0x200;
-pub const LANE0_1_STATUS: u32 = 0x202;
-pub const LANE2_3_STATUS: u32 = 0x203;
-pub const LANE_ALIGN_STATUS_UPDATED: u32 = 0x204;
-pub const SINK_STATUS: u32 = 0x205;
-pub const ADJUST_REQUEST_LANE0_1: u32 = 0x206;
-pub const ADJUST_REQUEST_LANE2_3: u32 = 0x207;
-pub const SET_POWER: u32 = 0x600;
-pub const EDP_GENERAL_CAP_1: u32 = 0x701;
-pub const EDP_BACKLIGHT_ADJUSTMENT_CAP: u32 = 0x702;
-pub const EDP_DISPLAY_CONTROL_REGISTER: u32 = 0x720;
-pub const EDP_BACKLIGHT_MODE_SET_REGISTER: u32 = 0x721;
-pub const EDP_BACKLIGHT_BRIGHTNESS_LSB: u32 = 0x723;
-pub const EDP_PWMGEN_BIT_COUNT: u32 = 0x724;
+const DPCD_REV: u32 = 0x000;
+const TRAINING_AUX_RD_INTERVAL: u32 = 0x00e;
+const SUPPORTED_LINK_RATES: u32 = 0x010;
+const LINK_BW_SET: u32 = 0x100;
+const LANE_COUNT_SET: u32 = 0x101;
+const TRAINING_PATTERN_SET: u32 = 0x102;
+const TRAINING_LANE0_SET: u32 = 0x103;
+const DOWNSPREAD_CTRL: u32 = 0x107;
+const EDP_CONFIGURATION_SET: u32 = 0x10a;
+const LINK_RATE_SET: u32 = 0x115;
+const SINK_COUNT: u32 = 0x200;
+const LANE0_1_STATUS: u32 = 0x202;
+const SINK_STATUS: u32 = 0x205;
+const ADJUST_REQUEST_LANE2_3: u32 = 0x207;
+const SET_POWER: u32 = 0x600;
+const EDP_DPCD_REV: u32 = 0x700;
+const EDP_BACKLIGHT_ADJUSTMENT_CAP: u32 = 0x702;
+const EDP_DISPLAY_CONTROL_REGISTER: u32 = 0x720;
+const EDP_BACKLIGHT_MODE_SET_REGISTER: u32 = 0x721;
+const EDP_BACKLIGHT_BRIGHTNESS_LSB: u32 = 0x723;
+const EDP_PWMGEN_BIT_COUNT: u32 = 0x724;
+const EDP_PWMGEN_BIT_COUNT_CAP_MAX: u32 = 0x726;
+const EDP_MSO_LINK_CAPABILITIES: u32 = 0x7a4;
 
 /// The rate as `MAX_LINK_RATE` and `LINK_BW_SET` hold it, in units of 0.27 Gb/s.
 pub fn rate_code(rate: EdpRate) -> u32 {
@@ -52,8 +48,9 @@ pub enum Transaction {
     Wake,
     ReadCapabilities,
     ReadRateTable,
-    ReadBacklightCapabilities,
+    ReadEdpCapabilities,
     ReadBacklightBits,
+    ReadSegments,
     /// Whatever the EDID's reader asks.
     Edid,
     SetRateAndLanes,
@@ -92,12 +89,16 @@ pub fn requests() -> ROM<AuxRequest, 5> {
             AuxRequest::dpcd_read(SUPPORTED_LINK_RATES, 16),
         ),
         (
-            Transaction::ReadBacklightCapabilities,
-            read(EDP_GENERAL_CAP_1, EDP_BACKLIGHT_ADJUSTMENT_CAP),
+            Transaction::ReadEdpCapabilities,
+            read(EDP_DPCD_REV, EDP_BACKLIGHT_ADJUSTMENT_CAP),
         ),
         (
             Transaction::ReadBacklightBits,
-            AuxRequest::dpcd_read(EDP_PWMGEN_BIT_COUNT, 1),
+            read(EDP_PWMGEN_BIT_COUNT, EDP_PWMGEN_BIT_COUNT_CAP_MAX),
+        ),
+        (
+            Transaction::ReadSegments,
+            AuxRequest::dpcd_read(EDP_MSO_LINK_CAPABILITIES, 1),
         ),
         (
             Transaction::SetRateAndLanes,

@@ -62,6 +62,8 @@ pub struct Manager {
     /// What the panel has said of itself and of the lanes.
     pub capabilities: Signal<In, Capabilities>,
     pub verdict: Signal<In, LaneVerdict>,
+    /// Once video has run, the panel must have a power cycle instead of a new training.
+    pub lights_once: Signal<In, bool>,
     /// What to do on AUX, and how that ended.
     pub transaction: Signal<Out, Transaction>,
     pub reply: Signal<In, AuxReply>,
@@ -128,8 +130,9 @@ enum State {
     Wake,
     Capabilities,
     RateTable,
-    BacklightCapabilities,
+    EdpCapabilities,
     BacklightBits,
+    Segments,
     Edid,
     Ready,
     ChooseMode,
@@ -262,27 +265,36 @@ impl Logic for Manager {
                     }
                 }
             }
-            // Older panels lack these three, and may refuse to have them read.
+            // Older panels lack the registers of the next four states, and may refuse to have them read.
             State::RateTable => {
                 self.step.next = TrainingStep::Capabilities;
                 self.transaction.next = Transaction::ReadRateTable;
                 if self.ended.val() {
-                    self.next_state.next = State::BacklightCapabilities;
+                    self.next_state.next = State::EdpCapabilities;
                 }
             }
-            State::BacklightCapabilities => {
+            State::EdpCapabilities => {
                 self.step.next = TrainingStep::Capabilities;
-                self.transaction.next = Transaction::ReadBacklightCapabilities;
+                self.transaction.next = Transaction::ReadEdpCapabilities;
                 if self.ended.val() && self.capabilities.val().aux_brightness {
                     self.next_state.next = State::BacklightBits;
                 } else if self.ended.val() {
-                    self.next_state.next = State::Edid;
+                    self.next_state.next = State::Segments;
                 }
             }
             State::BacklightBits => {
                 self.step.next = TrainingStep::Capabilities;
                 self.transaction.next = Transaction::ReadBacklightBits;
                 if self.ended.val() {
+                    self.next_state.next = State::Segments;
+                }
+            }
+            State::Segments => {
+                self.step.next = TrainingStep::Capabilities;
+                if self.capabilities.val().edp_1_4 {
+                    self.transaction.next = Transaction::ReadSegments;
+                }
+                if self.ended.val() || !self.capabilities.val().edp_1_4 {
                     self.next_state.next = State::Edid;
                 }
             }
@@ -304,6 +316,10 @@ impl Logic for Manager {
                     self.next_state.next = State::Failed;
                 } else if !self.adaptive.val() {
                     self.next_state.next = State::Train;
+                } else if self.capabilities.val().split_link {
+                    // The EDID's timings are those of one segment.
+                    self.cause.d.next = Fault::NoMode;
+                    self.next_state.next = State::Failed;
                 } else if !self.edid_good.val() {
                     self.cause.d.next = Fault::BadEdid;
                     self.next_state.next = State::Failed;
@@ -382,6 +398,12 @@ impl Logic for Manager {
                 self.aux_failed.next = self.reply.val().failed;
                 if self.reply.val().succeeded && self.verdict.val().equalised {
                     self.next_state.next = State::Video;
+                } else if self.reply.val().succeeded && self.lights_once.val() {
+                    self.cause.d.next = Fault::ClockRecovery;
+                    if self.verdict.val().clock_recovered {
+                        self.cause.d.next = Fault::Equalisation;
+                    }
+                    self.next_state.next = State::Failed;
                 } else if self.reply.val().succeeded {
                     self.next_state.next = State::Wake;
                 }
@@ -420,6 +442,9 @@ impl Logic for Manager {
                 self.cause.d.next = Fault::AuxSilent;
             }
             self.next_state.next = State::Pause;
+            if self.showing.val() && self.lights_once.val() {
+                self.next_state.next = State::Failed;
+            }
         }
         if self.needs_hpd.val() && !self.plugged.val() {
             self.cause.d.next = Fault::Unplugged;

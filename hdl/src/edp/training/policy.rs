@@ -64,6 +64,8 @@ pub struct LinkPolicy {
     pub edid: Signal<Out, EdidReport>,
     /// Capabilities and EDID have been read, so a probe may end.
     pub identified: Signal<Out, bool>,
+    /// See `LinkStatus`.
+    pub lights_once: Signal<Out, bool>,
     pub host: Signal<In, DpcdAccess>,
     pub status: Signal<Out, EdpStatus>,
     ticks: Ticker,
@@ -181,6 +183,10 @@ impl Logic for LinkPolicy {
         self.manager.plugged.next = self.hot_plug.plugged.val();
         self.manager.irq.next = self.hot_plug.irq.val();
         self.manager.capabilities.next = self.offered.val();
+        // An ATNA33XC20 relights only after a power cycle (Linux, panel-samsung-atna33xc20.c). No
+        // register says so, but its brightness is set over AUX, so all such panels get one.
+        self.lights_once.next = self.offered.val().aux_brightness;
+        self.manager.lights_once.next = self.offered.val().aux_brightness;
         self.manager.verdict.next = self.sink.verdict.val();
         self.manager.edid_finished.next = self.reader.finished.val();
         self.manager.edid_good.next = self.reader.checksum_good.val();
@@ -228,6 +234,7 @@ impl Logic for LinkPolicy {
         self.sink_fields.next.rate_table = self.offered.val().rate_listed;
         self.sink_fields.next.aux_backlight = self.offered.val().aux_brightness;
         self.sink_fields.next.edid_good = self.reader.checksum_good.val();
+        self.sink_fields.next.split_link = self.offered.val().split_link;
         self.status.next.sink_status = self.sink_fields.val();
         self.status.next.dpcd_state = self.host_access.state.val();
         self.status.next.dpcd_byte = self.host_access.octet.val();

@@ -1,7 +1,7 @@
 //! What the panel's DPCD says, picked out of AUX replies.
 
 use super::dpcd::{self, Transaction};
-use crate::blocks::{Const, Optional, constant_bits};
+use crate::blocks::{Const, constant_bits};
 use crate::edp::aux_channel::AuxReply;
 use crate::edp::phy::Levels;
 use panelsmith_panel::EdpRate;
@@ -31,6 +31,10 @@ pub struct Capabilities {
     pub wide_brightness: bool,
     /// How many of their low bits count; 0 if the panel does not say.
     pub brightness_bits: Bits<5>,
+    /// It is eDP 1.4 or later.
+    pub edp_1_4: bool,
+    /// It wants a stream for each of its two or four segments (MSO).
+    pub split_link: bool,
 }
 
 /// The panel's verdict on the lanes in use.
@@ -42,43 +46,6 @@ pub struct LaneVerdict {
     pub equalised: bool,
     /// The largest that any lane asks for, cut down to what we can drive.
     pub requested: Levels,
-}
-
-/// The registers that are kept.
-#[derive(Clone, Copy, Debug, PartialEq, LogicState)]
-enum Kept {
-    None,
-    MaxLinkRate,
-    MaxLaneCount,
-    EdpConfigurationCap,
-    TrainingInterval,
-    Lane01Status,
-    Lane23Status,
-    LaneAlignStatus,
-    SinkStatus,
-    AdjustRequest01,
-    AdjustRequest23,
-}
-
-/// The registers from `first` on, by their distance from it.
-fn kept_from(first: u32) -> Optional<ROM<Kept, 4>> {
-    let all = [
-        (dpcd::MAX_LINK_RATE, Kept::MaxLinkRate),
-        (dpcd::MAX_LANE_COUNT, Kept::MaxLaneCount),
-        (dpcd::EDP_CONFIGURATION_CAP, Kept::EdpConfigurationCap),
-        (dpcd::TRAINING_AUX_RD_INTERVAL, Kept::TrainingInterval),
-        (dpcd::LANE0_1_STATUS, Kept::Lane01Status),
-        (dpcd::LANE2_3_STATUS, Kept::Lane23Status),
-        (dpcd::LANE_ALIGN_STATUS_UPDATED, Kept::LaneAlignStatus),
-        (dpcd::SINK_STATUS, Kept::SinkStatus),
-        (dpcd::ADJUST_REQUEST_LANE0_1, Kept::AdjustRequest01),
-        (dpcd::ADJUST_REQUEST_LANE2_3, Kept::AdjustRequest23),
-    ];
-    let within = all
-        .into_iter()
-        .filter(|(address, _)| (first..first + 16).contains(address));
-    let entries = within.map(|(address, kept)| ((address - first).to_bits(), kept));
-    Optional::new(ROM::new(entries.collect()))
 }
 
 #[derive(LogicBlock, Default)]
@@ -98,12 +65,11 @@ pub struct SinkStatus {
     pub sink_status: Signal<Out, Bits<8>>,
     pub sink_status_valid: Signal<Out, bool>,
     rate_table_entry: Const<Bits<16>>,
-    in_capabilities: Optional<ROM<Kept, 4>>,
-    in_training_status: Optional<ROM<Kept, 4>>,
-    in_link_status: Optional<ROM<Kept, 4>>,
     octet: Signal<Local, Bits<8>>,
     index: Signal<Local, Bits<4>>,
-    kept: Signal<Local, Kept>,
+    bit_count: Signal<Local, Bits<5>>,
+    /// The address of a byte of link status, less 200h; 0 if this is none.
+    status_address: Signal<Local, Bits<4>>,
     offered: DFF<Capabilities>,
     /// The first byte of a pair was the one hoped for.
     first_matched: DFF<bool>,
@@ -124,9 +90,6 @@ impl SinkStatus {
     pub fn new(rate: EdpRate) -> Self {
         Self {
             rate_table_entry: constant_bits(dpcd::rate_table_entry(rate)),
-            in_capabilities: kept_from(dpcd::DPCD_REV),
-            in_training_status: kept_from(dpcd::LANE0_1_STATUS),
-            in_link_status: kept_from(dpcd::SINK_COUNT),
             ..Default::default()
         }
     }
@@ -147,18 +110,34 @@ impl Logic for SinkStatus {
         );
         self.octet.next = self.reply.val().octet;
         self.index.next = self.reply.val().index;
-        self.in_capabilities.address.next = self.index.val();
-        self.in_training_status.address.next = self.index.val();
-        self.in_link_status.address.next = self.index.val();
+        self.bit_count.next = self.octet.val().get_bits::<5>(0);
 
-        self.kept.next = Kept::None;
+        self.status_address.next = 0.into();
         if self.reply.val().strobe {
             match self.transaction.val() {
                 Transaction::ReadCapabilities => {
-                    self.kept.next = self.in_capabilities.data.val();
+                    match self.index.val().index() {
+                        // MAX_LINK_RATE
+                        0x1 => self.offered.d.next.rate = self.octet.val(),
+                        // MAX_LANE_COUNT
+                        0x2 => {
+                            self.offered.d.next.lanes = self.octet.val().get_bits::<3>(0);
+                            self.offered.d.next.enhanced = self.octet.val().get_bit(7);
+                        }
+                        // EDP_CONFIGURATION_CAP
+                        0xd => {
+                            self.offered.d.next.assr = self.octet.val().get_bit(0);
+                            self.offered.d.next.display_control = self.octet.val().get_bit(3);
+                        }
+                        // TRAINING_AUX_RD_INTERVAL
+                        0xe => self.offered.d.next.interval = self.octet.val().get_bits::<3>(0),
+                        _ => {}
+                    }
                     self.offered.d.next.rate_listed = false;
                     self.offered.d.next.aux_brightness = false;
                     self.offered.d.next.brightness_bits = 0.into();
+                    self.offered.d.next.edp_1_4 = false;
+                    self.offered.d.next.split_link = false;
                     self.polled.d.next = false;
                 }
                 // Eight entries of two bytes, the low one first.
@@ -173,52 +152,59 @@ impl Logic for SinkStatus {
                         self.offered.d.next.rate_index = self.index.val().get_bits::<3>(1);
                     }
                 }
+                // 700h: the revision, where 3 is eDP 1.4.
                 // 701h: bit 0, the panel can adjust its backlight; bit 2, and enable it over AUX.
                 // 702h: bit 1, it takes the brightness over AUX; bit 2, in two bytes.
-                Transaction::ReadBacklightCapabilities => {
-                    if self.index.val().get_bit(0) {
+                Transaction::ReadEdpCapabilities => {
+                    if self.index.val().get_bit(1) {
                         self.offered.d.next.aux_brightness =
                             self.first_matched.q.val() && self.octet.val().get_bit(1);
                         self.offered.d.next.wide_brightness = self.octet.val().get_bit(2);
-                    } else {
+                    } else if self.index.val().get_bit(0) {
                         self.first_matched.d.next = self.octet.val().get_bit(0);
                         self.offered.d.next.aux_enable = self.octet.val().get_bit(2);
+                    } else {
+                        self.offered.d.next.edp_1_4 = self.octet.val() >= 3;
                     }
                 }
+                // The count at 724h may be 0. The panel keeps it between 725h and 726h, and so do we.
                 Transaction::ReadBacklightBits => {
-                    self.offered.d.next.brightness_bits = self.octet.val().get_bits::<5>(0)
+                    if self.index.val().get_bit(1) {
+                        if self.bit_count.val().any()
+                            && self.bit_count.val() < self.offered.q.val().brightness_bits
+                        {
+                            self.offered.d.next.brightness_bits = self.bit_count.val();
+                        }
+                    } else if !self.index.val().get_bit(0)
+                        || self.bit_count.val() >= self.offered.q.val().brightness_bits
+                    {
+                        self.offered.d.next.brightness_bits = self.bit_count.val();
+                    }
                 }
-                Transaction::ReadTrainingStatus => {
-                    self.kept.next = self.in_training_status.data.val()
+                Transaction::ReadSegments => {
+                    self.offered.d.next.split_link = self.octet.val().get_bits::<3>(0) == 2
+                        || self.octet.val().get_bits::<3>(0) == 4
                 }
-                Transaction::AnswerIrq => self.kept.next = self.in_link_status.data.val(),
-                Transaction::PollStatus => self.kept.next = self.in_link_status.data.val(),
-                _ => self.kept.next = Kept::None,
+                Transaction::ReadTrainingStatus => self.status_address.next = self.index.val() + 2,
+                Transaction::AnswerIrq => self.status_address.next = self.index.val(),
+                Transaction::PollStatus => self.status_address.next = self.index.val(),
+                _ => {}
             }
         }
-        match self.kept.val() {
-            Kept::MaxLinkRate => self.offered.d.next.rate = self.octet.val(),
-            Kept::MaxLaneCount => {
-                self.offered.d.next.lanes = self.octet.val().get_bits::<3>(0);
-                self.offered.d.next.enhanced = self.octet.val().get_bit(7);
-            }
-            Kept::EdpConfigurationCap => {
-                self.offered.d.next.assr = self.octet.val().get_bit(0);
-                self.offered.d.next.display_control = self.octet.val().get_bit(3);
-            }
-            Kept::TrainingInterval => {
-                self.offered.d.next.interval = self.octet.val().get_bits::<3>(0)
-            }
-            Kept::Lane01Status => self.status_01.d.next = self.octet.val(),
-            Kept::Lane23Status => self.status_23.d.next = self.octet.val(),
-            Kept::LaneAlignStatus => self.aligned.d.next = self.octet.val().get_bit(0),
-            Kept::SinkStatus => {
+        match self.status_address.val().index() {
+            // LANE0_1_STATUS, LANE2_3_STATUS and LANE_ALIGN_STATUS_UPDATED
+            2 => self.status_01.d.next = self.octet.val(),
+            3 => self.status_23.d.next = self.octet.val(),
+            4 => self.aligned.d.next = self.octet.val().get_bit(0),
+            // SINK_STATUS
+            5 => {
                 self.stream_status.d.next = self.octet.val();
                 self.polled.d.next = self.transaction.val() != Transaction::ReadTrainingStatus;
             }
-            Kept::AdjustRequest01 => self.adjust_01.d.next = self.octet.val(),
-            Kept::AdjustRequest23 => self.adjust_23.d.next = self.octet.val(),
-            _ => self.aligned.d.next = self.aligned.q.val(),
+            // ADJUST_REQUEST_LANE0_1 and ADJUST_REQUEST_LANE2_3
+            6 => self.adjust_01.d.next = self.octet.val(),
+            7 => self.adjust_23.d.next = self.octet.val(),
+            _ => {}
         }
         self.capabilities.next = self.offered.q.val();
         self.lane_status.next = (bit_cast::<16, 8>(self.status_23.q.val()) << 8)

@@ -6,6 +6,10 @@ use panelsmith_hdl::codes::TrainingStep;
 use panelsmith_panel::{EdpRate, Link};
 use serde_json::{Value, json};
 
+const SPLIT_LINK: &str = "the panel has a split link (MSO): it wants a separate stream for \
+    each part of the screen, and its EDID describes only one part; panelsmith sends one stream, \
+    so it cannot drive this panel";
+
 pub fn json(edp: &EdpStatus, identity: &Identity) -> Value {
     json!({
         "rate_gbps": rate(identity).symbol_hz() / 1e8,
@@ -23,6 +27,7 @@ pub fn json(edp: &EdpStatus, identity: &Identity) -> Value {
             "assr": edp.sink_assr,
             "rate_table": edp.rate_table,
             "aux_backlight": edp.aux_backlight,
+            "split_link": edp.split_link,
         })),
         "chosen": chosen(edp, identity).map(|stream| json!({
             "lanes": stream.lanes,
@@ -62,16 +67,39 @@ pub fn rows(edp: &EdpStatus, identity: &Identity) -> Vec<(&'static str, String)>
             format!("the panel says that it {word} locked to it"),
         )
     }));
+    if assr_may_help(edp, identity) {
+        let hint = "offered, but not used; if the panel flickers or stays dark, build with --assr";
+        rows.push(("ASSR", hint.into()));
+    }
     rows
 }
 
-pub fn warnings(edp: &EdpStatus, identity: &Identity) -> impl Iterator<Item = String> {
+pub fn warnings(edp: &EdpStatus, identity: &Identity) -> Vec<String> {
     let unlocked = (in_sync(edp) == Some(false)).then(|| {
-        "the link is trained, but the panel does not take the video; check the mode and the depth \
-         against its EDID with `panelsmith edid read`"
-            .to_owned()
+        let assr = if assr_may_help(edp, identity) {
+            "build with --assr, or "
+        } else {
+            ""
+        };
+        format!(
+            "the link is trained, but the panel does not take the video; {assr}check the mode and \
+             the depth against its EDID with `panelsmith edid read`"
+        )
     });
-    unlocked.into_iter().chain(unused_offer(edp, identity))
+    // No build option helps a panel with a split link.
+    match edp.split_link {
+        true => vec![SPLIT_LINK.to_owned()],
+        false => unlocked
+            .into_iter()
+            .chain(unused_offer(edp, identity))
+            .collect(),
+    }
+}
+
+/// Some panels train with the usual scrambler seed, but show a steady picture only with ASSR.
+fn assr_may_help(edp: &EdpStatus, identity: &Identity) -> bool {
+    let unused = matches!(identity.link, Link::Edp { assr: false, .. });
+    edp.sink_assr && unused && has_video(edp) && !edp.split_link
 }
 
 fn rate(identity: &Identity) -> EdpRate {
@@ -90,11 +118,14 @@ fn chosen(edp: &EdpStatus, identity: &Identity) -> Option<Stream> {
     edp.stream.filter(|_| identity.any_edp)
 }
 
+fn has_video(edp: &EdpStatus) -> bool {
+    use TrainingStep::{CheckLink, HostAccess, Video};
+    matches!(edp.step, Video | CheckLink | HostAccess)
+}
+
 /// What the panel last said counts only while there is a stream.
 fn in_sync(edp: &EdpStatus) -> Option<bool> {
-    use TrainingStep::{CheckLink, HostAccess, Video};
-    edp.in_sync
-        .filter(|_| matches!(edp.step, Video | CheckLink | HostAccess))
+    edp.in_sync.filter(|_| has_video(edp))
 }
 
 fn unused_offer(edp: &EdpStatus, identity: &Identity) -> Option<String> {
@@ -132,6 +163,7 @@ fn sink_text(edp: &EdpStatus) -> String {
         (edp.sink_enhanced, ", enhanced framing"),
         (edp.sink_assr, ", ASSR"),
         (edp.aux_backlight, ", backlight over AUX"),
+        (edp.split_link, ", a split link (MSO)"),
     ];
     let features: String = features
         .into_iter()

@@ -3,15 +3,16 @@
 use super::ports::{against, answering};
 use crate::common::{Run, panelsmith};
 use panelsmith_constraints::{Board, Plan};
-use panelsmith_hdl::registers::{self, Register};
+use panelsmith_hdl::codes::{Fault, TrainingStep};
+use panelsmith_hdl::registers::{self, Register, sink_status};
 use panelsmith_panel::Panel;
 
-fn run_on(panel: &str, readings: &[(Register, u8)], line: &str) -> Run {
+fn run_on(panel: &str, readings: &[(Register, u32)], line: &str) -> Run {
     let board = Board::builtin("ecp5-evn").unwrap();
     let plan = Plan::new(&Panel::builtin(panel).unwrap(), &board).unwrap();
     let mut memory = vec![0; 256];
     for (register, value) in readings {
-        memory[register.address as usize] = *value;
+        memory[register.address as usize..][..4].copy_from_slice(&value.to_le_bytes());
     }
     memory.extend(panelsmith_hdl::identity(&plan, &Default::default()).to_bytes());
     let device = answering(|address, count| Some(memory.get(address..address + count)?.to_vec()));
@@ -28,6 +29,39 @@ fn status_warns_if_the_panel_offers_more_than_was_built() {
         .says("2 x 5.4 Gb/s")
         .says("--lanes 2 --rate 2.7");
     assert!(!offering(1).stdout.contains("--lanes"));
+}
+
+#[test]
+fn status_suggests_assr_only_where_it_is_offered_and_video_runs() {
+    let status = |offered, step: TrainingStep| {
+        let readings = [
+            (registers::SINK_LANES, 1),
+            (registers::SINK_ASSR, offered),
+            (registers::TRAINING, step.code()),
+            (registers::SINK_STATUS, 1 << sink_status::POLLED.low),
+        ];
+        run_on("B140RW01-V2", &readings, "status").exits(0)
+    };
+    status(1, TrainingStep::Video)
+        .says("flickers or stays dark, build with --assr")
+        .says("does not take the video; build with --assr");
+    assert!(!status(0, TrainingStep::Video).stdout.contains("--assr"));
+    assert!(!status(1, TrainingStep::Failed).stdout.contains("--assr"));
+}
+
+#[test]
+fn status_explains_a_split_link() {
+    let readings = [
+        (registers::FAULT, Fault::Capabilities.code()),
+        (registers::FAULT_CAUSE, Fault::NoMode.code()),
+        (registers::SINK_RATE, 10),
+        (registers::SINK_LANES, 4),
+        (registers::SINK_STATUS, 1 << sink_status::SPLIT_LINK.low),
+    ];
+    let run = run_on("B140RW01-V2", &readings, "status")
+        .exits(0)
+        .says("split link (MSO): it wants");
+    assert!(!run.stdout.contains("--lanes"));
 }
 
 #[test]

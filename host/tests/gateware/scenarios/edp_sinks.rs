@@ -3,8 +3,9 @@
 use crate::bench::{Bench, Design, assert_near, measured};
 use panelsmith_constraints::Plan;
 use panelsmith_hdl::codes::{EdidState, Fault, PowerRequest, PowerState};
-use panelsmith_hdl::{protocol, registers};
-use panelsmith_panel::{EdpRate, Range};
+use panelsmith_hdl::protocol;
+use panelsmith_hdl::registers::{self, sink_status};
+use panelsmith_panel::{EdpRate, Link, Range};
 use panelsmith_testbench::Report;
 use panelsmith_testbench::edp::{Habits, Quirks, Sink};
 use panelsmith_testbench::pins::{MICROSECOND, MILLISECOND, NANOSECOND};
@@ -13,6 +14,7 @@ use panelsmith_testbench::pins::{MICROSECOND, MILLISECOND, NANOSECOND};
 const NOISY_RUNS: u64 = 5;
 
 type Quirk = fn(&mut Quirks);
+type Mishap = fn(&mut Bench);
 
 fn showing(design: &Design, quirk: impl FnOnce(&mut Quirks)) -> Bench<'_> {
     let mut bench = design.bench_with(|options| quirk(&mut options.edp));
@@ -74,6 +76,70 @@ pub fn a_backlight_only_over_aux(design: &Design) {
     bench.power(PowerRequest::Off);
     bench.wait("power-down", |rig| !rig.powered());
     assert!(measured(&bench.finish_sound(), "AUX backlight off to video off") > 0.0);
+}
+
+pub fn a_brightness_bit_count_out_of_range(design: &Design) {
+    for stated in [0, 15] {
+        let mut bench = lights(
+            design,
+            |_| {},
+            |habits| {
+                (habits.backlight_over_aux, habits.brightness_bits) =
+                    (true, Some([stated, 11, 11]));
+            },
+        );
+        for percent in [25, 50, 75] {
+            bench.write(registers::BRIGHTNESS, percent);
+            bench.run(MILLISECOND);
+            let level = sink(&mut bench).backlight_level().unwrap();
+            assert_near("the level", 100.0 * level, percent.into(), 1.0);
+        }
+        bench.finish_sound();
+    }
+}
+
+pub fn relighting_only_after_a_power_cycle(design: &Design) {
+    let lose_lock = |bench: &mut Bench| {
+        let now = bench.rig.now();
+        sink(bench).lose_lock(now);
+    };
+    let change_of_mind = |bench: &mut Bench| {
+        bench.power(PowerRequest::Off);
+        bench.power(PowerRequest::On);
+    };
+    let cases: [(Mishap, Fault); 2] = [
+        (lose_lock, Fault::ClockRecovery),
+        (change_of_mind, Fault::None),
+    ];
+    for (darken, fault) in cases {
+        let mut bench = lights(
+            design,
+            |_| {},
+            |habits| {
+                (habits.backlight_over_aux, habits.lights_once) = (true, true);
+            },
+        );
+        darken(&mut bench);
+        bench.wait("darkness", |rig| !rig.controls().bl_en);
+        bench.wait("the enable", |rig| rig.controls().bl_en);
+        bench.wait_for_frames(2);
+        assert_eq!((bench.state(), bench.fault()), (PowerState::On, fault));
+        bench.finish_protected();
+    }
+}
+
+pub fn no_picture_without_assr(design: &Design) {
+    let mut bench = with_habits(design, |_| {}, |habits| habits.shows_only_with_assr = true).lit();
+    bench.run(MILLISECOND);
+    let status = bench.read(registers::SINK_STATUS);
+    let seen = [sink_status::POLLED, sink_status::IN_SYNC].map(|field| field.of(status));
+    let assr = matches!(design.plan.panel.link, Link::Edp { assr: true, .. });
+    assert_eq!(
+        (seen, bench.read(registers::SINK_ASSR)),
+        ([1, assr.into()], 1)
+    );
+    assert_eq!(bench.rig.panel().frames() > 0, assr);
+    bench.finish_sound();
 }
 
 pub fn hpd_only_with_the_aux_bias(design: &Design) {

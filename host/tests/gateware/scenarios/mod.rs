@@ -2,7 +2,7 @@
 
 mod ddc;
 mod edp;
-mod edp_sinks;
+pub mod edp_sinks;
 mod lvds;
 pub mod pictures;
 mod power;
@@ -104,6 +104,9 @@ suite! { EDP_SCENARIOS, on_edp, EDP:
     #[ignore = "slow"] upsets::every_upset_is_handled,
     edp_sinks::rates_only_in_a_table,
     edp_sinks::a_backlight_only_over_aux,
+    edp_sinks::a_brightness_bit_count_out_of_range,
+    edp_sinks::relighting_only_after_a_power_cycle,
+    #[ignore = "slow"] edp_sinks::no_picture_without_assr,
     edp_sinks::hpd_only_with_the_aux_bias,
     edp_sinks::greedy_and_slow_equalisation,
     edp_sinks::the_panel_is_asked_about_the_stream,
