@@ -11,7 +11,7 @@ pub struct ClockMonitor {
     pub watched: Signal<In, Clock>,
     /// On `clock`: the last toggle came back in time. It starts low.
     pub running: Signal<Out, bool>,
-    patience: Const<Bits<32>>,
+    timeout: Const<Bits<32>>,
     ping: DFF<bool>,
     there: Synchroniser,
     back: Synchroniser,
@@ -25,7 +25,7 @@ impl ClockMonitor {
     pub fn new(clock_hz: f64, watched_hz: f64) -> Self {
         // A round trip takes up to three watched cycles and four of our own; both get slack.
         Self {
-            patience: constant_bits(cycles(clock_hz, 8.0 / watched_hz) + 5),
+            timeout: constant_bits(cycles(clock_hz, 8.0 / watched_hz) + 5),
             ..Default::default()
         }
     }
@@ -41,7 +41,7 @@ impl Logic for ClockMonitor {
         self.back.raw.next = self.there.level.val();
         self.answered.next = self.back.level.val() != self.ping.q.val();
         self.timer.tick.next = true;
-        self.timer.limit.next = self.patience.val();
+        self.timer.limit.next = self.timeout.val();
         self.timer.restart.next = self.answered.val();
         if self.answered.val() {
             self.ping.d.next = !self.ping.q.val();

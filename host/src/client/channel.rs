@@ -17,9 +17,9 @@ const LEAST_TIMEOUT: Duration = Duration::from_millis(50);
 /// How far a timeout grows as it repeats.
 pub(super) const MOST_BACKOFF: u32 = 4;
 /// For a port that has never answered.
-const FIRST_PATIENCE: Duration = Duration::from_secs(3);
-const LEAST_PATIENCE: Duration = Duration::from_secs(6);
-const MOST_PATIENCE: Duration = Duration::from_secs(30);
+const FIRST_DEADLINE: Duration = Duration::from_secs(3);
+const LEAST_DEADLINE: Duration = Duration::from_secs(6);
+const MOST_DEADLINE: Duration = Duration::from_secs(30);
 
 /// A byte stream to a board, with its clock.
 pub trait Transport {
@@ -86,7 +86,7 @@ impl<T: Transport> Channel<T> {
     /// How long the line may stay quiet after a request with `data_bytes`.
     pub fn timeout(&self, data_bytes: usize) -> Duration {
         let bytes = (data_bytes + 3 * REPLY_OVERHEAD) as u32;
-        (LEAST_TIMEOUT + 3 * self.pace * bytes).min(LEAST_PATIENCE)
+        (LEAST_TIMEOUT + 3 * self.pace * bytes).min(LEAST_DEADLINE)
     }
 
     /// The next sound reply, unless the line goes quiet for `timeout` or carries only noise.
@@ -143,9 +143,9 @@ impl<T: Transport> Channel<T> {
                     return Ok(reply.data);
                 }
                 // The board is still working through earlier requests.
-                Some(_) if now - started < MOST_PATIENCE => last_sign = now,
+                Some(_) if now - started < MOST_DEADLINE => last_sign = now,
                 // The time alone proves nothing: it may be this process that got no turn.
-                _ if now - last_sign > self.patience() && tries > MOST_BACKOFF => {
+                _ if now - last_sign > self.deadline() && tries > MOST_BACKOFF => {
                     return Err(self.no_reply());
                 }
                 _ => {
@@ -161,17 +161,17 @@ impl<T: Transport> Channel<T> {
         self.pace = (self.pace + pace) / 2;
     }
 
-    fn patience(&self) -> Duration {
+    fn deadline(&self) -> Duration {
         if self.answered {
-            (8 * self.timeout(LONGEST_FRAME)).clamp(LEAST_PATIENCE, MOST_PATIENCE)
+            (8 * self.timeout(LONGEST_FRAME)).clamp(LEAST_DEADLINE, MOST_DEADLINE)
         } else {
-            FIRST_PATIENCE
+            FIRST_DEADLINE
         }
     }
 
     fn no_reply(&self) -> ClientError {
         match self.heard_bytes {
-            _ if self.answered => ClientError::StoppedAnswering(self.patience().as_secs_f64()),
+            _ if self.answered => ClientError::StoppedAnswering(self.deadline().as_secs_f64()),
             0 => ClientError::Silent,
             bytes => ClientError::Chatter(bytes),
         }
