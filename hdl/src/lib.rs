@@ -38,4 +38,7 @@ pub use generate::{check, generate, generate_core, identity};
 pub use lvds::{LvdsMapper, LvdsSerialiser};
 pub use options::{ModuleName, Options, PixelSource};
 pub use power::{Enables, PowerSequencer};
+/// Not part of the interface: it is here for the proof that the writer is right.
+#[doc(hidden)]
+pub use verilog::modules as write_modules;
 pub use video::{TimingError, TimingGenerator};

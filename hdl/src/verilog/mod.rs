@@ -16,7 +16,7 @@ pub use writer::modules;
 use panelsmith_constraints::Plan;
 
 /// Verilator's warnings that the generated code is known to draw, and why each is harmless.
-const WAIVERS: [(&str, &str); 6] = [
+const WAIVERS: [(&str, &str); 5] = [
     (
         "VARHIDDEN",
         "a register may have the name of the instance that holds it",
@@ -24,10 +24,6 @@ const WAIVERS: [(&str, &str); 6] = [
     (
         "UNSIGNED",
         "a panel's constants can make a comparison always true",
-    ),
-    (
-        "WIDTH",
-        "rust-hdl checks widths itself, and writes every literal 32 bits wide",
     ),
     (
         "UNUSED",

@@ -122,10 +122,14 @@ impl<const A: usize> Logic for SlicedRam<A> {
             let low = n * SLICE_BITS;
             format!("    slice{n}[write_address] <= write_data[{low} +: {SLICE_BITS}];")
         };
+        let padding = match 24 - self._slices * SLICE_BITS {
+            0 => String::new(),
+            bits => format!("{bits}'d0, "),
+        };
         Verilog::Custom(format!(
             "reg [{}:0] {};\n\
              always @(posedge write_clock) if (write_enable) begin\n{}\nend\n\
-             always @(posedge read_clock) if (read_enable)\n    read_data <= {{{}}};",
+             always @(posedge read_clock) if (read_enable)\n    read_data <= {{{padding}{}}};",
             SLICE_BITS - 1,
             each(&|n| format!("slice{n} [0:{}]", (1 << A) - 1), ", "),
             each(&write, "\n"),

@@ -7,6 +7,7 @@ mod scenarios;
 mod captures;
 mod clocks;
 mod core;
+mod equivalence;
 mod icarus;
 mod monitor;
 mod netlist;

@@ -37,7 +37,8 @@ struct Proof {
     /// The least that each interval may last, in cycles.
     limits: Vec<(&'static str, u32)>,
     properties: String,
-    /// Modules whose outputs may be anything.
+    /// Instances whose outputs may be anything, each as `module/instance`. An instance's own module
+    /// may be shared with logic that is on trial.
     free: String,
 }
 
@@ -74,8 +75,8 @@ impl Proof {
     /// Freeing what runs on other clocks makes the proof hold at any ratio of clocks.
     fn power(plan: &Plan) -> Self {
         let (kind, transmitter) = match plan.panel.link {
-            Link::Lvds { .. } => ("", "top$display$scanout top$display$ddc"),
-            Link::Edp { .. } => ("`define EDP\n", "top$display$edp$*"),
+            Link::Lvds { .. } => ("", "top$display/c:scanout top$display/c:ddc"),
+            Link::Edp { .. } => ("`define EDP\n", "top$display$edp/t:top$*"),
         };
         let has_vled = u8::from(plan.panel.backlight.kind == BacklightKind::Led);
         Self::new(
@@ -83,22 +84,22 @@ impl Proof {
             plan.target.osc_hz,
             format!("{kind}`define HAS_VLED {has_vled}\n{POWER}"),
             &format!(
-                "{transmitter} top$display$power$monitor top$display$power$watchdog \
-                 top$display$power$sequencer$dimmer$slots"
+                "{transmitter} top$display$power/c:monitor top$display$power/c:watchdog \
+                 top$display$power$sequencer$dimmer/c:slots"
             ),
         )
     }
 
     /// OSCG gives 310 MHz over the design's divider of 128, and may run 20% fast.
     fn watchdog(plan: &Plan) -> Self {
-        let free = "top$display$power$watchdog$monitor";
+        let free = "top$display$power$watchdog/c:monitor";
         let proof = Self::new(plan, 1.2 * 310e6 / 128.0, WATCHDOG.to_owned(), free);
         assert!(proof.design.contains("OSCG #(.DIV(128))"));
         proof
     }
 
     fn rom() -> Self {
-        let free = "top$controller$rom$memory";
+        let free = "top$controller$rom/c:memory";
         Self::new(&plan("B140RTN02.1"), 0.0, ROM.to_owned(), free)
     }
 

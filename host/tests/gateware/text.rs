@@ -6,9 +6,17 @@ use panelsmith_constraints::{Board, InputPort, Plan};
 use panelsmith_hdl::{Options, generate, generate_core};
 use panelsmith_panel::Panel;
 use panelsmith_testbench::sim::Sockets;
+use std::collections::BTreeSet;
 use std::process::Command;
 
 fn lint(verilog: &str, top: &str) {
+    assert!(!verilog.contains("lint_off WIDTH"));
+    let modules = verilog.split("\nmodule ").skip(1);
+    let mut bodies = BTreeSet::new();
+    for (name, body) in modules.filter_map(|text| text.split_once(" (")) {
+        assert!(bodies.insert(body), "{name} repeats another module");
+    }
+
     let folder = tempfile::tempdir().unwrap();
     let files = [
         // Only the generated file is on trial.

@@ -1,8 +1,9 @@
 //! From rust-hdl's syntax tree to plain statements: loops are unrolled, links become assignments,
 //! and a choice that elaboration has made is left out.
 
-use super::hierarchy::Net;
+use super::hierarchy::{self, Net};
 use super::statement::{Expression, Statement, Token};
+use super::value::{Offset, Part, Value, text};
 use evalexpr::{ContextWithMutableVariables, HashMapContext};
 use rust_hdl::prelude::ast::{
     VerilogBlockOrConditional as Else, VerilogExpression as Tree, VerilogLink, VerilogOp,
@@ -11,9 +12,14 @@ use rust_hdl::prelude::ast::{
 use rust_hdl::prelude::{AtomKind, VerilogLiteral};
 use std::collections::BTreeMap;
 
+/// The width of a number that states none.
+const INTEGER_BITS: usize = 32;
+
 pub struct Lowering<'a> {
     /// The module's own signals, and its children's ports.
     nets: &'a BTreeMap<String, &'a Net>,
+    /// The width of each variant of their enums.
+    variants: BTreeMap<String, usize>,
     loops: Vec<(String, usize)>,
     /// The struct fields that were named, with their offsets.
     pub fields: BTreeMap<String, usize>,
@@ -21,8 +27,12 @@ pub struct Lowering<'a> {
 
 impl<'a> Lowering<'a> {
     pub fn new(nets: &'a BTreeMap<String, &'a Net>) -> Self {
+        let variants = nets
+            .values()
+            .flat_map(|net| hierarchy::variants(&net.descriptor));
         Self {
             nets,
+            variants: variants.map(|(name, bits, _)| (name, bits)).collect(),
             loops: Vec::new(),
             fields: BTreeMap::new(),
         }
@@ -34,16 +44,13 @@ impl<'a> Lowering<'a> {
 
     fn statement(&mut self, statement: &Source) -> Vec<Statement> {
         match statement {
-            Source::Assignment(target, value) => vec![self.assign(target, Vec::new(), value)],
+            Source::Assignment(target, value) => vec![self.assign(target, None, value)],
             Source::SliceAssignment {
                 base,
                 width,
                 offset,
                 replacement,
-            } => {
-                let select = self.select(base, *width, offset);
-                vec![self.assign(base, select, replacement)]
-            }
+            } => vec![self.assign(base, Some((*width, offset)), replacement)],
             Source::If(choice) => {
                 let otherwise = match &choice.otherwise {
                     Else::Block(block) => &block[..],
@@ -54,7 +61,7 @@ impl<'a> Lowering<'a> {
                     Some(true) => self.block(&choice.then),
                     Some(false) => self.block(otherwise),
                     None => vec![Statement::If {
-                        test: self.expression(&choice.test),
+                        test: self.value(&choice.test).tested(1),
                         then: self.block(&choice.then),
                         otherwise: self.block(otherwise),
                     }],
@@ -69,9 +76,9 @@ impl<'a> Lowering<'a> {
                     } else {
                         self.label(&arm.condition)
                     };
-                    arms.push((vec![label], self.block(&arm.block)));
+                    arms.push((label, self.block(&arm.block)));
                 }
-                let test = self.expression(&choice.test);
+                let test = self.value(&choice.test).tested(INTEGER_BITS);
                 vec![Statement::Case { test, arms }]
             }
             Source::Loop(repeat) => {
@@ -89,14 +96,12 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn assign(&mut self, target: &Tree, select: Expression, value: &Tree) -> Statement {
-        let Tree::Signal(target) = target else {
-            unreachable!("only signals are assigned");
-        };
+    fn assign(&mut self, target: &Tree, slice: Option<(usize, &Tree)>, value: &Tree) -> Statement {
+        let target = self.part(target, slice);
         Statement::Assign {
-            target: self.name(target),
-            select,
-            value: self.expression(value),
+            select: target.select(target.bits),
+            value: self.value(value).assigned(target.bits),
+            target: target.name,
         }
     }
 
@@ -132,12 +137,10 @@ impl<'a> Lowering<'a> {
         name
     }
 
-    fn label(&self, pattern: &str) -> Token {
+    fn label(&self, pattern: &str) -> Expression {
         match pattern {
-            "true" => text("1'b1"),
-            "false" => text("1'b0"),
-            _ if pattern.contains('$') => Token::Name(pattern.to_owned()),
-            _ => text(&pattern.replace("0x", "'h").replace("0b", "'b")),
+            _ if pattern.contains('$') => vec![Token::Name(pattern.to_owned())],
+            _ => text(pattern.replace("0x", "'h").replace("0b", "'b")),
         }
     }
 
@@ -153,7 +156,6 @@ impl<'a> Lowering<'a> {
                     VerilogOp::Add => Some(left + right),
                     VerilogOp::Sub => left.checked_sub(right),
                     VerilogOp::Mul => Some(left * right),
-                    VerilogOp::Eq => Some((left == right).into()),
                     _ => None,
                 }
             }
@@ -169,96 +171,93 @@ impl<'a> Lowering<'a> {
                 (net.kind == AtomKind::Constant).then(|| digits(&net.value) != "0")
             }
             Tree::Unary(VerilogOpUnary::Not, inner) => self.decided(inner).map(|level| !level),
-            _ => self.number(test).map(|value| value != 0),
-        }
-    }
-
-    fn select(&mut self, base: &Tree, width: usize, offset: &Tree) -> Expression {
-        let Some(low) = self.number(offset) else {
-            let close = if width == 1 {
-                text("]")
-            } else {
-                text(&format!(" +: {width}]"))
-            };
-            return [vec![text("[")], self.expression(offset), vec![close]].concat();
-        };
-        let field = match base {
-            Tree::Signal(name) => self.nets.get(&self.name(name)),
-            _ => None,
-        };
-        match (field.and_then(|net| net.field(low, width)), width) {
-            (None, 1) => vec![text(&format!("[{low}]"))],
-            (None, _) => vec![text(&format!("[{}:{low}]", low + width - 1))],
-            (Some(field), _) => {
-                self.fields.insert(field.clone(), low);
-                self.select(base, width, &Tree::Signal(field))
+            Tree::Binary(left, VerilogOp::LogicalAnd, _) => {
+                self.decided(left).filter(|level| !level)
             }
-        }
-    }
-
-    fn expression(&mut self, tree: &Tree) -> Expression {
-        match tree {
-            Tree::Signal(name) => match self.number(tree) {
-                Some(turn) => vec![text(&turn.to_string())],
-                None => vec![Token::Name(self.name(name))],
-            },
-            Tree::Literal(value) => vec![text(&literal(value))],
-            Tree::Cast(inner, bits) => {
-                let ones = format!("{:x}", (1 << ((bits - 1) % 4 + 1)) - 1);
-                let mask = format!(" & {bits}'h{ones}{})", "f".repeat((bits - 1) / 4));
-                around("(", self.operand(inner), &mask)
-            }
-            Tree::Signed(inner) => around("$signed(", self.expression(inner), ")"),
-            Tree::Unsigned(inner) => around("$unsigned(", self.expression(inner), ")"),
-            Tree::Paren(inner) => around("(", self.expression(inner), ")"),
             Tree::Binary(left, operator, right) => {
-                let [left, right] = [left, right].map(|side| match &**side {
-                    // Rust binds these tighter than a comparison, and Verilog looser.
-                    Tree::Binary(_, inner, _) if is_bitwise(inner) && !is_bitwise(operator) => {
-                        self.operand(side)
-                    }
-                    _ => self.expression(side),
-                });
-                [left, vec![text(symbol(operator))], right].concat()
+                let (left, right) = (self.number(left)?, self.number(right)?);
+                match operator {
+                    VerilogOp::Eq => Some(left == right),
+                    VerilogOp::Le => Some(left <= right),
+                    _ => None,
+                }
             }
-            Tree::Unary(operator, inner) => {
-                let symbol = match operator {
-                    VerilogOpUnary::Not => "~",
-                    VerilogOpUnary::Neg => "-",
-                    VerilogOpUnary::All => "&",
-                    VerilogOpUnary::Any => "|",
-                    VerilogOpUnary::Xor => "^",
-                };
-                around(symbol, self.expression(inner), "")
-            }
-            Tree::Index(base, bit) => [self.expression(base), self.select(base, 1, bit)].concat(),
-            Tree::Slice(base, width, offset) => {
-                [self.expression(base), self.select(base, *width, offset)].concat()
-            }
-            Tree::IndexReplace(base, bit, level) => [
-                around("(", self.operand(base), " & ~(1 << "),
-                around("", self.operand(bit), ") | ("),
-                around("(", self.expression(level), ") << "),
-                around("", self.operand(bit), "))"),
-            ]
-            .concat(),
+            _ => None,
         }
     }
 
-    fn operand(&mut self, tree: &Tree) -> Expression {
-        match tree {
-            Tree::Binary(..) => around("(", self.expression(tree), ")"),
-            _ => self.expression(tree),
+    /// A signal, a constant or an enum's variant; or the `slice` of it with that width and offset.
+    fn part(&mut self, base: &Tree, slice: Option<(usize, &Tree)>) -> Part {
+        let Tree::Signal(name) = base else {
+            unreachable!("Verilog selects bits only from a signal");
+        };
+        let name = self.name(name);
+        let net = self.nets.get(&name).copied();
+        let whole = net.map_or_else(|| self.variant_bits(&name), |net| net.width);
+        let (bits, low) = match slice.map(|(bits, offset)| (bits, offset, self.number(offset))) {
+            None => (whole, Offset::Fixed(0)),
+            Some((bits, offset, None)) => (bits, Offset::Written(self.value(offset).index(whole))),
+            Some((bits, _, Some(low))) => match net.and_then(|net| net.field(low, bits)) {
+                None => (bits, Offset::Fixed(low)),
+                Some(field) => {
+                    self.fields.insert(field.clone(), low);
+                    (bits, Offset::Written(vec![Token::Name(field)]))
+                }
+            },
+        };
+        Part {
+            name,
+            whole,
+            low,
+            bits,
         }
     }
-}
 
-/// A plain number where Verilog's 32 bits hold it; else with its width.
-fn literal(value: &VerilogLiteral) -> String {
-    let sized = value.to_string();
-    match u32::from_str_radix(&digits(value), 16) {
-        Ok(small @ ..1024) if sized.starts_with("32'") => small.to_string(),
-        _ => sized,
+    fn variant_bits(&self, name: &str) -> usize {
+        let known = self.variants.get(name);
+        *known.unwrap_or_else(|| panic!("{name} is no signal, nor a value of a signal's enum"))
+    }
+
+    fn value(&mut self, tree: &Tree) -> Value {
+        let integer = |value: usize| Value::Number {
+            value: value as u64,
+            bits: INTEGER_BITS,
+        };
+        match (tree, self.number(tree)) {
+            (Tree::Literal(literal), Some(value)) => {
+                let bits = literal
+                    .to_string()
+                    .split('\'')
+                    .next()
+                    .and_then(|bits| bits.parse().ok());
+                Value::Number {
+                    value: value as u64,
+                    bits: bits.expect("a literal states its width"),
+                }
+            }
+            (Tree::Paren(inner), _) => self.value(inner),
+            (Tree::Binary(left, operator, right), None) => {
+                Value::Binary(self.boxed(left), operator.clone(), self.boxed(right))
+            }
+            (_, Some(value)) => integer(value),
+            (Tree::Signal(_), _) => Value::Signal(self.part(tree, None)),
+            (Tree::Index(base, bit), _) => Value::Signal(self.part(base, Some((1, bit)))),
+            (Tree::Slice(base, bits, low), _) => Value::Signal(self.part(base, Some((*bits, low)))),
+            (Tree::Cast(inner, bits), _) => Value::Cast(self.boxed(inner), *bits),
+            (Tree::Unary(operator, inner), _) => Value::Unary(operator.clone(), self.boxed(inner)),
+            (Tree::IndexReplace(base, bit, level), _) => {
+                let mask = Value::Binary(integer(1).into(), VerilogOp::Shl, self.boxed(bit));
+                let others = Value::Unary(VerilogOpUnary::Not, mask.into());
+                let kept = Value::Binary(self.boxed(base), VerilogOp::BitAnd, others.into());
+                let set = Value::Binary(self.boxed(level), VerilogOp::Shl, self.boxed(bit));
+                Value::Binary(kept.into(), VerilogOp::BitOr, set.into())
+            }
+            _ => unreachable!("the gateware has no signed numbers, and no literal over 64 bits"),
+        }
+    }
+
+    fn boxed(&mut self, tree: &Tree) -> Box<Value> {
+        Box::new(self.value(tree))
     }
 }
 
@@ -266,38 +265,4 @@ fn literal(value: &VerilogLiteral) -> String {
 pub fn digits(value: &VerilogLiteral) -> String {
     let hex = format!("{value:x}");
     hex.split_once("'h").unwrap_or_default().1.to_owned()
-}
-
-fn text(text: &str) -> Token {
-    Token::Text(text.to_owned())
-}
-
-fn around(before: &str, inner: Expression, after: &str) -> Expression {
-    [vec![text(before)], inner, vec![text(after)]].concat()
-}
-
-fn is_bitwise(operator: &VerilogOp) -> bool {
-    use VerilogOp::{BitAnd, BitOr, BitXor};
-    matches!(operator, BitAnd | BitOr | BitXor)
-}
-
-fn symbol(operator: &VerilogOp) -> &'static str {
-    match operator {
-        VerilogOp::Add => " + ",
-        VerilogOp::Sub => " - ",
-        VerilogOp::Mul => " * ",
-        VerilogOp::LogicalAnd => " && ",
-        VerilogOp::LogicalOr => " || ",
-        VerilogOp::BitXor => " ^ ",
-        VerilogOp::BitAnd => " & ",
-        VerilogOp::BitOr => " | ",
-        VerilogOp::Shl => " << ",
-        VerilogOp::Shr => " >> ",
-        VerilogOp::Eq => " == ",
-        VerilogOp::Lt => " < ",
-        VerilogOp::Le => " <= ",
-        VerilogOp::Ne => " != ",
-        VerilogOp::Ge => " >= ",
-        VerilogOp::Gt => " > ",
-    }
 }

@@ -4,7 +4,7 @@ use super::hierarchy::{self, Net, Node};
 use super::lower::{self, Lowering};
 use super::statement::{self, Printer, Statement, Token};
 use crate::verilog::text::{instance, range};
-use rust_hdl::prelude::{AtomKind, TypeKind, Verilog};
+use rust_hdl::prelude::{AtomKind, Verilog};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// `node` from its list of ports to `endmodule`. `kinds` names the module of each child that is
@@ -186,13 +186,8 @@ impl<'a> Module<'a> {
                 .any(|at| at.0 == name && !is_flat(&at.1))
             || matches!(self.node.code, Verilog::Custom(_))
                 && net.kind == AtomKind::OutputParameter;
-        let signed = matches!(net.descriptor.kind, TypeKind::Signed(_));
-        format!(
-            "{} {}{}",
-            if procedural { "reg" } else { "wire" },
-            if signed { "signed " } else { "" },
-            range(net.width as u32)
-        )
+        let kind = if procedural { "reg" } else { "wire" };
+        format!("{kind} {}", range(net.width as u32))
     }
 
     fn port(&self, port: &Net) -> String {

@@ -19,7 +19,7 @@ module top (
         .transmit(transmit), .mode(mode), .levels(levels), .mode_found(1'b1), .no_mode(1'b0),
         .fault(fault), .edid(edid), .host(31'b0)
     );
-    generated$display$edp$mode crossing (
+    generated$shared$mode crossing (
         .from_clock(osc), .data_in(mode), .to_clock(clock), .accept(1'b1), .data_out(link_mode)
     );
     generated$display$edp$stream constants (.setup(setup));
