@@ -188,14 +188,15 @@ impl Description {
     /// This description with the doubts of `other` too, for a panel that may be either.
     pub fn with_doubts_of(self, other: &Description) -> Description {
         let (mut panel, mut knowledge) = self.take_apart();
+        // Only the plan for bare strings is safe for both.
+        let (own, others) = (knowledge.light, other.knowledge.light);
+        if knowledge.light_basis == Basis::Guessed && others == Light::LedStrings && own != others {
+            (knowledge.light, panel.backlight.kind) = (others, others.controls());
+            knowledge.doubts.remove(&Doubt::Backlight);
+        }
         for (&doubt, why) in &other.knowledge.doubts {
             let why = format!("for another panel of this name, {why}");
             knowledge.doubts.entry(doubt).or_insert(why);
-        }
-        // Only the plan for bare strings is safe for both.
-        if knowledge.light_basis == Basis::Guessed && other.knowledge.light == Light::LedStrings {
-            knowledge.light = Light::LedStrings;
-            panel.backlight.kind = knowledge.light.controls();
         }
         Description::new(panel, knowledge)
     }

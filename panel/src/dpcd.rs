@@ -2,6 +2,7 @@
 //!
 //! The addresses are those of Linux's `drm_dp.h`.
 
+use crate::output::{self, Output};
 use crate::text::{decode, printable};
 use crate::{Basis, EdpRate, Link, LinkKind, Note};
 
@@ -73,6 +74,12 @@ pub enum DpcdError {
          out --dpcd"
     )]
     Adapter,
+    /// A log has DPCDs only under connectors that are not a panel's.
+    #[error(
+        "the log lists this DPCD under an external connector, so it is an adapter's or another \
+         screen's; give the lines that follow the eDP connector, or leave out --dpcd"
+    )]
+    External,
 }
 
 impl Dpcd {
@@ -81,7 +88,8 @@ impl Dpcd {
 
     /// Reads a binary dump from address 0, or text with rows of `address: bytes` in hex. The
     /// output of `xxd`, `hexdump -C`, `od -Ax -tx1` and `panelsmith dpcd read` has such rows, and
-    /// so has a kernel log's `DPCD:` line. Other lines are passed over.
+    /// so has a kernel log's `DPCD:` line. Other lines are passed over, and so are a log's
+    /// DPCDs of external connectors.
     pub fn parse(file: &[u8]) -> Result<Self, DpcdError> {
         let text = decode(file);
         let is_binary = |c: char| c < ' ' && !c.is_whitespace() && c != '\x1b';
@@ -174,8 +182,16 @@ impl Dpcd {
 fn rows(text: &str) -> Result<Vec<Option<u8>>, DpcdError> {
     let mut bytes: Vec<Option<u8>> = Vec::new();
     let mut repeats = false;
+    let (mut is_external, mut has_external) = (false, false);
     for (line, text) in (1..).zip(text.lines().map(str::trim)) {
         let fault = |problem| DpcdError::Row { line, problem };
+        if text.contains("[CONNECTOR:") {
+            is_external = output::named_in(text) == Some(Output::Other);
+        }
+        if is_external && text.contains("DPCD: ") {
+            has_external = true;
+            continue;
+        }
         let Some((address, rest, has_colon)) = row_start(text) else {
             repeats |= text == "*";
             continue;
@@ -198,6 +214,9 @@ fn rows(text: &str) -> Result<Vec<Option<u8>>, DpcdError> {
                 )));
             }
         }
+    }
+    if has_external && bytes.is_empty() {
+        return Err(DpcdError::External);
     }
     Ok(bytes)
 }

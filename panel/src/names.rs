@@ -12,7 +12,7 @@ const LEADING_WORDS: &str = "AU AUO OPTRONICS BOE CHI MEI CHIMEI CMN CMO INNOLUX
 const DESCRIPTIONS: &str = "CCFL FHD FOR GLOSSY HD HD+ INCH IPS LAPTOP LCD LED MATTE NEW PANEL \
     REPLACEMENT SCREEN WUXGA WXGA WXGA+";
 /// Where the panels of Dell's laptops are made. No maker's model numbers start so.
-const DELL_COUNTRIES: [&str; 9] = ["CN", "KR", "TW", "JP", "MY", "PH", "SG", "TH", "VN"];
+const DELL_COUNTRIES: [&str; 10] = ["CN", "MX", "KR", "TW", "JP", "MY", "PH", "SG", "TH", "VN"];
 /// What follows these is a revision of the board or the firmware, which no EDID's name has.
 const REVISION_MARKS: [&str; 5] = ["REV", "H/W", "F/W", "HW:", "FW:"];
 

@@ -60,7 +60,7 @@ pub(crate) fn section<'a>(lines: &[&'a str]) -> impl Iterator<Item = &'a str> {
 }
 
 /// The output that `line` names as a driver would. The bare word LVDS in a sentence names none.
-fn named_in(line: &str) -> Option<Output> {
+pub(crate) fn named_in(line: &str) -> Option<Output> {
     let words = line.split(|c: char| !c.is_alphanumeric() && !"-.".contains(c));
     let words: Vec<&str> = words
         .filter(|word| !word.is_empty())

@@ -138,6 +138,15 @@ impl Profile {
             notes,
         };
         check::panel(&panel)?;
+        // Limits that the user has narrowed are no guess, even if the list still says so.
+        let (usual, own) = (conservative::backlight().pwm_hz, panel.backlight.pwm_hz);
+        if ![usual.min, usual.max]
+            .into_iter()
+            .flatten()
+            .all(|hz| own.contains(hz))
+        {
+            self.guessed.retain(|&part| part != Guess::Pwm);
+        }
         let is_guessed = |part| self.guessed.contains(&part);
         let stated = Knowledge::stated(&panel);
         let doubts = self

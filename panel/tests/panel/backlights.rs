@@ -165,3 +165,20 @@ fn a_description_does_not_depend_on_its_notes_and_a_bare_panel_does() {
         &knowledge
     );
 }
+
+#[test]
+fn pwm_limits_that_the_user_has_edited_are_no_longer_a_guess() {
+    let profile = describe(&apple(2012), |_| {}).unwrap().to_profile();
+    let edited = profile.replace("min = 200, max = 10000", "min = 900, max = 1100");
+    let panel = Description::from_profile(&edited).unwrap();
+    assert_eq!(panel.knowledge().pwm_basis(), Basis::Read);
+}
+
+#[test]
+fn a_panel_that_may_be_one_with_bare_strings_is_planned_as_that() {
+    let [usual, bare] =
+        [hd("none", UNSTATED, 2009), apple(2009)].map(|edid| describe(&edid, |_| {}).unwrap());
+    let either = usual.with_doubts_of(&bare);
+    assert_eq!(either.knowledge().light, LedStrings);
+    assert_note(&either, Basis::Warning, "constant-current");
+}

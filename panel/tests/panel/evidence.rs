@@ -55,6 +55,14 @@ fn an_adapters_dpcd_is_refused() {
 }
 
 #[test]
+fn of_a_logs_dpcds_only_the_panels_counts() {
+    let external = "[CONNECTOR:80:DP-2]\nDPCD: 12 14 c4\n";
+    assert_eq!(Dpcd::parse(external.as_bytes()), Err(DpcdError::External));
+    let both = format!("[CONNECTOR:70:eDP-1]\nDPCD: 11 0a 81\n{external}");
+    assert_eq!(Dpcd::parse(both.as_bytes()).unwrap().lanes(), 1);
+}
+
+#[test]
 fn a_split_link_is_known_from_the_edid_or_the_dpcd() {
     let base = hd("none", DISPLAYPORT, 2020);
     for (mode, links, is_split) in [
