@@ -502,3 +502,13 @@ fn the_type_before_each_block_of_an_inf_file_is_no_byte() {
     });
     assert_finds(inf, edid, "INF");
 }
+
+#[test]
+fn a_short_ioreg_value_is_not_filled_up_from_the_next_property() {
+    let edid = &samples()[0];
+    let text = format!(
+        "\"IODisplayEDID\" = <{}>\n\"Other\" = <0102>",
+        hex(&edid[..254], "", "")
+    );
+    assert_eq!(Edid::find(text.as_bytes()).unwrap()[0].bytes, edid[..254]);
+}

@@ -126,7 +126,9 @@ impl<'a> Reader<'a> {
     ) -> Option<Found> {
         let mut foreign = 0;
         let mut gap = None;
-        let mut closed = self.first.marked && self.first.after.contains('}');
+        // ioreg puts its bytes between angle brackets, and the next line has another property's.
+        let mut closed = self.first.marked && self.first.after.contains('}')
+            || self.first.after.starts_with('>');
         for (number, line) in lines {
             let in_header = self.digits.len() < HEADER_DIGITS.len();
             let patience = if in_header { 0 } else { MOST_FOREIGN_LINES };
