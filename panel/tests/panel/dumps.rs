@@ -512,3 +512,9 @@ fn a_short_ioreg_value_is_not_filled_up_from_the_next_property() {
     );
     assert_eq!(Edid::find(text.as_bytes()).unwrap()[0].bytes, edid[..254]);
 }
+
+#[test]
+fn a_damaged_field_of_old_edid_decode_is_not_passed_over() {
+    let text = old_edid_decode(&samples()[0]).replace("version:", "versio");
+    assert_says(refusal(text), "line 3");
+}

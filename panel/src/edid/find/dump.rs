@@ -143,7 +143,9 @@ impl<'a> Reader<'a> {
             } else {
                 foreign += 1;
                 gap.get_or_insert_with(|| self.explain(number, line));
-                closed |= self.digits.len() < BLOCK_DIGITS && looks_like_a_row(line);
+                // Old edid-decode's fields are too short to tell a damaged one from prose.
+                let is_lost = looks_like_a_row(line) || self.first.before.contains("header:");
+                closed |= self.digits.len() < BLOCK_DIGITS && is_lost;
             }
             if !self.digits.starts_with(HEADER_DIGITS) && !HEADER_DIGITS.starts_with(&self.digits) {
                 return None;
