@@ -228,6 +228,7 @@ fn attempt(
     };
     let input = input.map(|request| request.obeying(&both));
     let plan = plan(&panel.clone().with_overrides(&both).ok()?, board, input)?;
+    let plan = plan.obeying(&both).ok()?;
     let (mode, link) = (plan.panel.modes[0], plan.panel.link);
     let risks = [
         (

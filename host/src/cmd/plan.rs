@@ -1,5 +1,6 @@
 use crate::exit::{Outcome, Verdict};
-use crate::options::board::{PanelOnBoard, misfit_text, plan_or_offers};
+use crate::options::board::PanelOnBoard;
+use crate::planning;
 use panelsmith_constraints::{Board, Input, Margin, Output, Plan};
 use panelsmith_panel::text::printable;
 use panelsmith_panel::{Basis, Knowledge, Link, Mode, Panel};
@@ -25,7 +26,7 @@ pub fn run(Args { subject: args }: Args, json: bool) -> Outcome {
     let panel = args.overrides.resolve(&args.panel)?;
     let board = args.board.resolve()?;
     let (given, input) = (args.overrides.given(), args.input.port()?);
-    let (misfit, offers) = match plan_or_offers(&panel, &board, &given, input) {
+    let misfit = match planning::plan(&panel, &board, &given.overrides, input) {
         Ok(plan) => {
             if json {
                 println!("{}", plan_json(&plan));
@@ -34,11 +35,12 @@ pub fn run(Args { subject: args }: Args, json: bool) -> Outcome {
             }
             return Ok(Verdict::Good);
         }
-        Err(refusal) => refusal,
+        Err(misfit) => misfit,
     };
     let warnings = panel.warnings();
     if json {
-        let verdict = json!({ "fits": false, "reason": misfit.reason, "offers": offers });
+        let offers = misfit.offers.unwrap_or_default();
+        let verdict = json!({ "fits": false, "reason": misfit.cause.reason, "offers": offers });
         println!(
             "{}",
             with_panel(
@@ -51,7 +53,7 @@ pub fn run(Args { subject: args }: Args, json: bool) -> Outcome {
             )
         );
     } else {
-        println!("{}\n", misfit_text(&panel, &board, &misfit, &offers));
+        println!("{misfit}\n");
         print_panel(&panel);
         print_notes(&panel, &warnings);
     }

@@ -93,7 +93,7 @@ fn plan(args: &Args) -> anyhow::Result<Plan> {
             "name a PANEL, or give --link lvds or --link edp to read the attached panel's EDID"
         ),
     };
-    args.board.plan(&panel, &given, input)
+    planning::plan(&panel, &args.board.resolve()?, &given.overrides, input).or_failed()
 }
 
 /// The plan of a bitstream that only reads the EDID.

@@ -2,9 +2,8 @@
 
 use super::input::InputArgs;
 use super::panel::PanelOverrides;
-use crate::exit::WithStatus;
-use panelsmith_constraints::{Board, DoesNotFit, InputPort, Offer, Plan};
-use panelsmith_panel::{Description, Given, Panel, text};
+use panelsmith_constraints::Board;
+use panelsmith_panel::text;
 use std::path::{Path, PathBuf};
 
 const MAX_FILE_BYTES: usize = 256 << 10;
@@ -37,53 +36,10 @@ pub struct PanelOnBoard {
     pub input: InputArgs,
 }
 
-impl PanelOnBoard {
-    pub fn plan(&self) -> anyhow::Result<Plan> {
-        let panel = self.overrides.resolve(&self.panel)?;
-        self.board
-            .plan(&panel, &self.overrides.given(), self.input.port()?)
-    }
-}
-
 impl BoardArg {
     pub fn resolve(&self) -> anyhow::Result<Board> {
         resolve(&self.board)
     }
-
-    /// The plan for `panel`, or an error with status 1 that offers what would fit.
-    pub fn plan(
-        &self,
-        panel: &Description,
-        given: &Given,
-        input: Option<InputPort>,
-    ) -> anyhow::Result<Plan> {
-        let board = self.resolve()?;
-        let explain = |(misfit, offers): (_, Vec<_>)| {
-            anyhow::anyhow!("{}", misfit_text(panel, &board, &misfit, &offers))
-        };
-        plan_or_offers(panel, &board, given, input)
-            .map_err(explain)
-            .or_failed()
-    }
-}
-
-/// The plan of a display, or with `input` of a monitor; or else why not, and what would fit.
-pub fn plan_or_offers(
-    panel: &Description,
-    board: &Board,
-    given: &Given,
-    input: Option<InputPort>,
-) -> Result<Plan, (DoesNotFit, Vec<Offer>)> {
-    let given = &given.overrides;
-    let plan = match input {
-        None => {
-            Plan::new(panel, board).map_err(|misfit| (misfit, Offer::find(panel, board, given)))
-        }
-        Some(port) => Plan::monitor(panel, board, port)
-            .map_err(|misfit| (misfit, Offer::for_monitor(panel, board, given, port))),
-    };
-    let plan = plan?.knowing(panel).and_then(|plan| plan.obeying(given));
-    plan.map_err(|misfit| (misfit, Vec::new()))
 }
 
 /// A built-in board, or else a board file.
@@ -98,19 +54,4 @@ pub fn resolve(name: &Path) -> anyhow::Result<Board> {
             Ok(Board::from_toml(&text).map_err(|error| error.in_file(name))?)
         }
     }
-}
-
-/// Why `panel` does not fit, and what would.
-pub fn misfit_text(panel: &Panel, board: &Board, misfit: &DoesNotFit, offers: &[Offer]) -> String {
-    let heading = if offers.is_empty() {
-        "No other mode, link or built-in board fits either."
-    } else {
-        "It fits with any one of:"
-    };
-    let offers: String = offers.iter().map(|offer| format!("\n  {offer}")).collect();
-    format!(
-        "{} does not fit {}: {misfit}.\n{heading}{offers}",
-        text::printable(&panel.name),
-        board.name
-    )
 }

@@ -86,6 +86,7 @@ proptest! {
         assert_finds(text, &bytes, form);
     }
 
+    /// This holds for the seeded cases. Rarely, two faults cancel in the one-byte checksum.
     #[test]
     fn a_damaged_dump_is_refused_or_read_right(choice in any::<Index>(), edits in edits()) {
         let edid = &samples()[0];

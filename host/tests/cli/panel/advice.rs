@@ -65,6 +65,7 @@ fn an_option_that_cannot_be_obeyed_is_refused() {
     for (arguments, status, reason) in [
         ("B140XTT01.2 --refresh 40", 1, "40 Hz was asked for"),
         ("B140RW01-V0 --refresh 55", 1, "55 Hz was asked for"),
+        ("B140RTN02.1 --input rgb --refresh 10", 1, "does not fit"),
         ("B140RTN02.1 --edid-index 2", 2, "leave out --edid-index"),
         ("timing --edid-index 2", 2, "--edid-index"),
     ] {
