@@ -10,7 +10,7 @@ mod plan;
 mod pll;
 mod target;
 
-pub use board::{Board, UnknownBoard};
+pub use board::{Board, NoAdapter, UnknownBoard};
 pub use device::Device;
 pub use input_port::{InputKind, InputPort, MonitorRequest};
 pub use offers::Offer;

@@ -111,6 +111,10 @@ fn other_inputs(panel: &Panel, board: &Board, request: MonitorRequest) -> Vec<Of
 }
 
 fn other_boards(panel: &Panel, board: &Board, input: Option<MonitorRequest>) -> Vec<Offer> {
+    // The adapters fit no other board.
+    if board.has_adapter() {
+        return Vec::new();
+    }
     let boards = Board::builtins();
     let mut others = boards.iter().filter(|other| other.name != board.name);
     let plan = others.find_map(|other| plan(panel, other, input));

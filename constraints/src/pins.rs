@@ -2,8 +2,14 @@
 
 use crate::board::file::{Dvi, Edp, Level, Lvds, Pair, Place, Rgb, Text};
 use crate::{Board, InputKind, InputPort};
-use panelsmith_panel::Link;
+use panelsmith_panel::{Link, LvdsMapping};
 use serde::Serialize;
+
+const WIDEST_LVDS: Link = Link::Lvds {
+    links: 2,
+    bpp: 24,
+    mapping: LvdsMapping::Vesa,
+};
 
 /// A ball, and where it can be reached.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -151,8 +157,16 @@ impl List<'_> {
         } else {
             Buffer::Lvds
         };
-        for (port, pair) in lvds_ports(link).iter().zip(&lvds.pairs) {
-            self.pair(port, pair, buffer, lvds.vccio_of(self.board, pair));
+        // On the panel board every pair has one place, whatever the link.
+        let wired = match self.board.has_adapter() {
+            true => WIDEST_LVDS,
+            false => link,
+        };
+        let used = lvds_ports(link);
+        for (port, pair) in lvds_ports(wired).iter().zip(&lvds.pairs) {
+            if used.contains(port) {
+                self.pair(port, pair, buffer, lvds.vccio_of(self.board, pair));
+            }
         }
     }
 

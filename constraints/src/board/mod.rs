@@ -1,8 +1,11 @@
 //! Boards, from TOML.
 
+mod adapter;
 pub(crate) mod file;
 mod pin_rules;
 pub(crate) mod values;
+
+pub use adapter::NoAdapter;
 
 use crate::Device;
 use file::{BoardFile, Fault};
@@ -32,6 +35,7 @@ pub struct Board {
     pub uart_note: Option<String>,
     pub(crate) file: BoardFile,
     text: String,
+    has_adapter: bool,
 }
 
 /// A name that no built-in board has.
@@ -164,6 +168,7 @@ impl Board {
             uart_note: text_of(&file.uart.note),
             file,
             text: text.to_owned(),
+            has_adapter: false,
         };
         for state in [&board, &board.with_pairs(usize::MAX).0] {
             values::check(state)?;

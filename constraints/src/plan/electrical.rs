@@ -73,10 +73,11 @@ impl Plan {
             .iter()
             .find(|pin| pin.buffer == Buffer::Complementary)?
             .volts;
+        // The panel board has one network for every panel.
+        let may_be_high =
+            !self.board.has_adapter() && common_mode_limit(self).contains(vccio / 2.0);
         let (series_ohms, across_ohms, ground_ohms) = match self.target.family {
-            _ if vccio > 3.0 && common_mode_limit(self).contains(vccio / 2.0) => {
-                (220.0, 120.0, None)
-            }
+            _ if vccio > 3.0 && may_be_high => (220.0, 120.0, None),
             _ if vccio > 3.0 => (220.0, 140.0, Some(750.0)),
             Family::Ecp5 => (158.0, 140.0, None),
             Family::Ice40 => (150.0, 140.0, None),
@@ -114,7 +115,8 @@ pub fn warnings(plan: &Plan) -> Vec<String> {
     }
     let (swing_mv, common_mode_v) = match plan.network() {
         Some(network) => {
-            warnings.extend(emulation(plan, network, word_mhz * 7.0));
+            warnings.extend(emulation(plan, network));
+            warnings.extend(over_rating(plan, word_mhz * 7.0));
             (network.swing_mv(), network.common_mode_v())
         }
         None => (350.0, 1.25),
@@ -131,8 +133,11 @@ pub fn warnings(plan: &Plan) -> Vec<String> {
     warnings
 }
 
-fn emulation(plan: &Plan, network: Network, mbps: f64) -> Vec<String> {
+fn emulation(plan: &Plan, network: Network) -> Vec<String> {
     let (name, vccio) = (&plan.board.name, network.vccio);
+    if plan.board.has_adapter() {
+        return vec!["the adapter boards are an unbuilt design: programs have checked them, but nobody has made or tried one".to_owned()];
+    }
     let mut warnings = vec![format!(
         "{name} only emulates LVDS, with {vccio} V outputs: never wire them straight to the panel. Each pair needs {network} (untested)"
     )];
@@ -148,12 +153,13 @@ fn emulation(plan: &Plan, network: Network, mbps: f64) -> Vec<String> {
             describe(common_mode_limit(plan))
         ));
     }
+    warnings
+}
+
+fn over_rating(plan: &Plan, mbps: f64) -> Option<String> {
     let published_mbps = match plan.target.family {
         Family::Ecp5 => 300.0,
         Family::Ice40 => 500.0,
     };
-    if mbps > published_mbps {
-        warnings.push(format!("each pair carries {mbps:.0} Mb/s, above the {published_mbps} Mb/s published for this output buffer: the picture may be noisy or missing"));
-    }
-    warnings
+    (mbps > published_mbps).then(|| format!("each pair carries {mbps:.0} Mb/s, above the {published_mbps} Mb/s published for this output buffer: the picture may be noisy or missing"))
 }

@@ -1,5 +1,6 @@
 //! Boards and plans, through the public API.
 
+mod adapter;
 mod board_files;
 mod clocks;
 mod files;

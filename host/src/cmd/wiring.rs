@@ -2,7 +2,7 @@ use crate::drawing::{self, Format};
 use crate::exit::{Outcome, Verdict};
 use crate::options::any_edp::DesignTarget;
 use anyhow::bail;
-use panelsmith_constraints::{Cable, Wire, Wiring};
+use panelsmith_constraints::{Cable, Plan, Wire, Wiring};
 use panelsmith_files::Folder;
 use panelsmith_panel::Basis;
 use panelsmith_panel::text::printable;
@@ -15,6 +15,7 @@ Examples:
   panelsmith wiring B141PW01-V3 --board ice40-hx8k --out wiring.html
   panelsmith wiring my-edid.bin --link edp --width 2 --connector edp-30
   panelsmith wiring B140RTN02.1 --board ulx3s-85f --cable universal
+  panelsmith wiring B140RTN02.1 --board ulx3s-85f --adapter
   panelsmith wiring --any-edp --connector edp-30";
 const COLUMNS: usize = 100;
 const TOPIC_WIDTH: usize = 12;
@@ -67,6 +68,7 @@ pub fn run(args: Args, json: bool) -> Outcome {
             "pins": wiring.panel,
             "backlight_plug": wiring.backlight_plug,
             "meter_test": wiring.meter_test,
+            "steps": wiring.steps,
             "source": wiring.source,
             "other": wiring.other,
             "needs": wiring.needs,
@@ -90,7 +92,7 @@ pub fn run(args: Args, json: bool) -> Outcome {
     for (heading, text) in &warnings {
         print_paragraph(heading, text);
     }
-    print_wiring(&wiring);
+    print_wiring(&plan, &wiring);
     if let Some(path) = &args.out {
         println!("\nThe drawing is in {}", path.display());
     }
@@ -109,34 +111,35 @@ fn format_of(path: &Path) -> anyhow::Result<Format> {
     }
 }
 
-fn print_wiring(wiring: &Wiring) {
-    match &wiring.connector {
-        Some(part) => println!("\nPanel connector, {}:", printable(part)),
-        None => println!("\nPanel signals; take the pin numbers from its datasheet:"),
+fn print_wiring(plan: &Plan, wiring: &Wiring) {
+    let by_hand = !plan.board.has_adapter();
+    if by_hand {
+        match &wiring.connector {
+            Some(part) => println!("\nPanel connector, {}:", printable(part)),
+            None => println!("\nPanel signals; take the pin numbers from its datasheet:"),
+        }
+        print_wires(&wiring.panel);
     }
-    print_wires(&wiring.panel);
-    if !wiring.backlight_plug.is_empty() {
+    if by_hand && !wiring.backlight_plug.is_empty() {
         println!("\nThe cable's backlight plug, with six pins 2.0 mm apart:");
         print_wires(&wiring.backlight_plug);
     }
-    if !wiring.meter_test.is_empty() {
-        println!("\nMultimeter test, before any power:");
-    }
-    for (number, step) in (1..).zip(&wiring.meter_test) {
-        print_paragraph(&format!("step {number}"), step);
-    }
+    print_steps("Multimeter test, before any power", &wiring.meter_test);
+    print_steps("Then plug in and measure, in this order", &wiring.steps);
     if let Some(source) = &wiring.source {
-        println!("\nVideo source, {}:", source.connector);
-        print_wires(&source.pins);
+        if plan.source_is_wired_by_hand() {
+            println!("\nVideo source, {}:", source.connector);
+            print_wires(&source.pins);
+        }
         if !source.config_txt.is_empty() {
-            println!(
-                "\nFor a Raspberry Pi's config.txt:\n{}",
-                source.config_txt.join("\n")
-            );
+            let lines = source.config_txt.join("\n");
+            println!("\nFor a Raspberry Pi's config.txt:\n{lines}");
         }
     }
-    println!("\nOther pins of the board:");
-    print_wires(&wiring.other);
+    if by_hand {
+        println!("\nOther pins of the board:");
+        print_wires(&wiring.other);
+    }
     println!("\nAlso needed (none of this has been tried on hardware):");
     for need in &wiring.needs {
         print_paragraph(need.topic, &need.text);
@@ -144,6 +147,15 @@ fn print_wiring(wiring: &Wiring) {
     println!("\nParts list:");
     for item in &wiring.parts {
         println!("{:5}  {} ({})", item.count, item.name, item.purpose);
+    }
+}
+
+fn print_steps(heading: &str, steps: &[String]) {
+    if !steps.is_empty() {
+        println!("\n{heading}:");
+    }
+    for (number, step) in (1..).zip(steps) {
+        print_paragraph(&format!("step {number}"), step);
     }
 }
 

@@ -30,10 +30,27 @@ pub fn draw(plan: &Plan, wiring: &Wiring, warnings: &[(String, &str)], format: F
     for (heading, text) in warnings {
         page.push(Block::alert(heading, text));
     }
-    meter_test(&mut page, wiring);
-    connections(&mut page, wiring);
-    circuits(&mut page, wiring);
-    headers(&mut page, wiring);
+    steps(
+        &mut page,
+        "Meter test, before any power",
+        &wiring.meter_test,
+    );
+    steps(&mut page, "Plug in and measure", &wiring.steps);
+    let by_hand = !plan.board.has_adapter();
+    if by_hand {
+        panel_wires(&mut page, wiring);
+    }
+    source(&mut page, plan, wiring);
+    if by_hand {
+        page.heading("Other pins of the board");
+        page.push(Block::Figure(wires::draw(
+            "",
+            &wiring.other,
+            &wiring.circuits,
+        )));
+        circuits(&mut page, wiring);
+        headers(&mut page, wiring);
+    }
 
     page.heading("Parts list");
     for item in &wiring.parts {
@@ -41,23 +58,23 @@ pub fn draw(plan: &Plan, wiring: &Wiring, warnings: &[(String, &str)], format: F
         page.push(Block::Item(format!("{} ×", item.count), text));
     }
     page.heading("Settings and notes");
-    let is_drawn = |need: &&Need| wiring.circuits.iter().any(|c| c.topic == need.topic);
+    let is_drawn = |need: &&Need| by_hand && wiring.circuits.iter().any(|c| c.topic == need.topic);
     for need in wiring.needs.iter().filter(|n| !is_first(n) && !is_drawn(n)) {
         page.push(Block::note(need.topic, &need.text));
     }
     page.render(format)
 }
 
-fn meter_test(page: &mut Page, wiring: &Wiring) {
-    if !wiring.meter_test.is_empty() {
-        page.heading("Meter test, before any power");
+fn steps(page: &mut Page, heading: &str, steps: &[String]) {
+    if !steps.is_empty() {
+        page.heading(heading);
     }
-    for (number, step) in (1..).zip(&wiring.meter_test) {
+    for (number, step) in (1..).zip(steps) {
         page.push(Block::Item(format!("{number}."), step.clone()));
     }
 }
 
-fn connections(page: &mut Page, wiring: &Wiring) {
+fn panel_wires(page: &mut Page, wiring: &Wiring) {
     let circuits = &wiring.circuits;
     page.heading("Panel to board");
     let connector = match &wiring.connector {
@@ -76,17 +93,25 @@ fn connections(page: &mut Page, wiring: &Wiring) {
             circuits,
         )));
     }
-    if let Some(source) = &wiring.source {
-        page.heading("Video source to board");
+}
+
+fn source(page: &mut Page, plan: &Plan, wiring: &Wiring) {
+    let Some(source) = &wiring.source else {
+        return;
+    };
+    page.heading("Video source to board");
+    if plan.source_is_wired_by_hand() {
         page.text(&format!("The source's connector: {}.", source.connector));
-        page.push(Block::Figure(wires::draw("source", &source.pins, circuits)));
-        if !source.config_txt.is_empty() {
-            page.text("For a Raspberry Pi's config.txt:");
-            page.push(Block::Code(source.config_txt.clone()));
-        }
+        page.push(Block::Figure(wires::draw(
+            "source",
+            &source.pins,
+            &wiring.circuits,
+        )));
     }
-    page.heading("Other pins of the board");
-    page.push(Block::Figure(wires::draw("", &wiring.other, circuits)));
+    if !source.config_txt.is_empty() {
+        page.text("For a Raspberry Pi's config.txt:");
+        page.push(Block::Code(source.config_txt.clone()));
+    }
 }
 
 fn circuits(page: &mut Page, wiring: &Wiring) {

@@ -20,6 +20,9 @@ pub struct BoardArg {
         default_value = "ecp5-evn"
     )]
     pub board: PathBuf,
+    /// Use the pins of panelsmith's adapter boards for the ULX3S (docs/adapter.md)
+    #[arg(long)]
+    adapter: bool,
 }
 
 /// A panel, its overrides and a board.
@@ -38,7 +41,12 @@ pub struct PanelOnBoard {
 
 impl BoardArg {
     pub fn resolve(&self) -> anyhow::Result<Board> {
-        resolve(&self.board)
+        let board = resolve(&self.board)?;
+        Ok(if self.adapter {
+            board.with_adapter()?
+        } else {
+            board
+        })
     }
 }
 

@@ -170,3 +170,19 @@ fn guesses_come_first_and_the_meter_tells_a_driver_from_strings() {
         .says("bl_pwm runs at 1000 Hz");
     assert!(!known.stdout.contains("guess") && !known.stdout.contains("bare strings"));
 }
+
+#[test]
+fn with_the_adapters_only_plugs_and_measurements_are_left() {
+    let args = ["wiring", "B140RTN02.1", "--adapter", "--board", "ulx3s-85f"];
+    let text = run(&args).exits(0).says("onto J3").says("unbuilt").stdout;
+    assert!(
+        !text.contains("resistor") && !text.contains("ball"),
+        "{text}"
+    );
+    run(&args[..3]).exits(2).says("--board ulx3s-12f");
+
+    let folder = tempfile::tempdir().unwrap();
+    for form in all_forms(folder.path(), "N133IGE-L99", &args[2..]) {
+        assert!(form.contains("Never connect the panel to J4") && form.contains("LT3754"));
+    }
+}

@@ -80,8 +80,13 @@ pub fn edid_wires(plan: &Plan) -> String {
         _ => format!("{signal} pin"),
     };
     let [supply, clock, data] = ["vedid", "ddc_scl", "ddc_sda"].map(pin);
+    let from = if plan.board.has_adapter() {
+        " from J5 of the panel board"
+    } else {
+        ""
+    };
     format!(
-        "The cable has no EDID wires, and the picture needs none. Without them `edid read` and `up --link lvds` do not work, and `status` cannot tell which panel is attached. To add them, run three wires: the switched 3.3 V to the panel's {supply}, ddc_scl to its {clock}, and ddc_sda to its {data}. The cable has no wires for `set self-test` or `set dcr` either."
+        "The cable has no EDID wires, and the picture needs none. Without them `edid read` and `up --link lvds` do not work, and `status` cannot tell which panel is attached. To add them, run three wires{from}: the switched 3.3 V to the panel's {supply}, ddc_scl to its {clock}, and ddc_sda to its {data}. The cable has no wires for `set self-test` or `set dcr` either."
     )
 }
 

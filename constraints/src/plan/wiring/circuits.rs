@@ -19,7 +19,7 @@ pub fn of(plan: &Plan, wires: &[&Wire], cable: Option<Cable>) -> Vec<Circuit> {
     match plan.panel.link.kind() {
         LinkKind::Lvds => {
             all.push(Circuit {
-                optional: cable.is_some(),
+                optional: cable.is_some() && !plan.board.has_adapter(),
                 ..ddc()
             });
             all.extend(plan.network().map(|network| lvds(network, wires)));

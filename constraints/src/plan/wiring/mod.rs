@@ -1,5 +1,6 @@
 //! From the panel's connector to the board's headers.
 
+mod adapter;
 mod backlight;
 mod cable;
 mod chips;
@@ -37,6 +38,9 @@ pub struct Wiring {
     pub backlight_plug: Vec<Wire>,
     /// The steps that check those pin numbers, and the kind of backlight, on the unpowered panel.
     pub meter_test: Vec<String>,
+    /// With the adapter boards, what to plug in and to measure, in order. The wires and circuits
+    /// are then on those boards, and `needs` and `parts` hold only the rest.
+    pub steps: Vec<String>,
     /// A monitor's wires from its video source.
     pub source: Option<Source>,
     /// The board's pins that go to neither.
@@ -54,7 +58,7 @@ pub struct Wiring {
 impl Plan {
     /// How to connect the panel to the board.
     pub fn wiring(&self) -> Wiring {
-        self.wire_up(None)
+        self.wire_up(self.board.has_adapter().then_some(Cable::Universal))
     }
 
     /// How to connect the plugs of the panel's ready-made cable to the board.
@@ -67,6 +71,12 @@ impl Plan {
                         .to_owned(),
             }),
         }
+    }
+
+    /// Whether the design has a video source whose wires no adapter board carries.
+    pub fn source_is_wired_by_hand(&self) -> bool {
+        let on_a_board = |kind| kind == InputKind::Dvi && self.board.has_adapter();
+        self.input_kind().is_some_and(|kind| !on_a_board(kind))
     }
 
     fn wire_up(&self, cable: Option<Cable>) -> Wiring {
@@ -103,11 +113,25 @@ impl Plan {
             Some(backlight::meter_test(self)),
             cable.map(|_| cable::meter_test(self, &panel, &backlight_plug)),
         ];
+        let needs = needs::of(self, &circuits, &headers, cable);
+        let (steps, needs, parts) = match self.board.has_adapter() {
+            true => (
+                adapter::steps(self),
+                adapter::needs(needs, self),
+                adapter::parts(self),
+            ),
+            false => (
+                Vec::new(),
+                needs,
+                parts::of(self, &circuits, &headers, cable),
+            ),
+        };
         Wiring {
             connector,
             meter_test: meter_test.into_iter().flatten().flatten().collect(),
-            needs: needs::of(self, &circuits, &headers, cable),
-            parts: parts::of(self, &circuits, &headers, cable),
+            steps,
+            needs,
+            parts,
             panel,
             backlight_plug,
             source,
