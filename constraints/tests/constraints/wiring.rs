@@ -251,6 +251,7 @@ fn the_level_shifter_has_its_bias_resistor_in_the_text_and_the_parts_list() {
     let plan = monitor(InputPort::dvi());
     let text = need(&plan, "source DDC").unwrap();
     assert_says(&text, "pin 7 (VREF2) 200 kohm to the source's 5 V");
+    assert_says(&text, "level shifter, fed through 200 kohm");
     assert_says(&text, "pin 8 (EN) to pin 7");
     let parts = format!("{:?}", plan.wiring().parts);
     assert_says(&parts, "count: 1, name: \"200 kohm resistor");

@@ -11,6 +11,8 @@ const SHUNT: i32 = 44;
 /// Room for a shunt and its rail's name.
 const TALL: i32 = SHUNT + 22;
 const SHORT: i32 = 24;
+/// Half the height of a module.
+const MODULE: i32 = 18;
 
 pub fn draw(circuit: &Circuit) -> Figure {
     let hangs = |stage: &Stage| match *stage {
@@ -23,8 +25,13 @@ pub fn draw(circuit: &Circuit) -> Figure {
         true => TALL,
         false => SHORT,
     };
-    let mut legs = vec![room(0)];
-    legs.extend(circuit.pair.then_some(room(0) + LEG_SPACING));
+    let has_module = circuit
+        .stages
+        .iter()
+        .any(|stage| matches!(stage, Stage::Module(..)));
+    let top = room(0) + if has_module { MODULE } else { 0 };
+    let mut legs = vec![top];
+    legs.extend(circuit.pair.then_some(top + LEG_SPACING));
     let mut sheet = Schematic {
         figure: Figure::new(circuit.to_string()),
         legs,
@@ -33,7 +40,7 @@ pub fn draw(circuit: &Circuit) -> Figure {
     sheet.ends(circuit);
     let pitch = (WIDTH - 2 * END) / circuit.stages.len() as i32;
     for (n, &stage) in (0..).zip(circuit.stages.iter().rev()) {
-        sheet.stage(stage, END + n * pitch + pitch / 2);
+        sheet.stage(circuit, stage, END + n * pitch + pitch / 2);
     }
     sheet.figure
 }
@@ -63,7 +70,7 @@ impl Schematic {
         }
     }
 
-    fn stage(&mut self, stage: Stage, x: i32) {
+    fn stage(&mut self, circuit: &Circuit, stage: Stage, x: i32) {
         let (legs, pair) = (self.legs.clone(), self.legs.len() > 1);
         let outwards = legs.iter().copied().zip([-1, 1]);
         match stage {
@@ -96,7 +103,9 @@ impl Schematic {
                         .text("bold middle", (x, y + way * 40), &format!("{port}_{leg}"));
                 }
             }
-            Stage::Module(name, supply) => self.module(name, supply, (x, legs[0])),
+            Stage::Module(name, supply) => {
+                self.module(name, supply, circuit.feed(supply), (x, legs[0]))
+            }
             _ => {}
         }
     }
@@ -138,10 +147,14 @@ impl Schematic {
             .text("supply bold middle", (x, y + way * 10), &name);
     }
 
-    fn module(&mut self, name: &str, supply: Rail, (x, y): (i32, i32)) {
-        self.figure.path("supply", &format!("M{x} {y}v-{SHUNT}"));
-        self.rail(supply, (x, y - SHUNT), -1);
-        self.figure.rect("chip", (x - 48, y - 18), (96, 36));
+    fn module(&mut self, name: &str, supply: Rail, feed: Option<Part>, (x, y): (i32, i32)) {
+        let top = y - MODULE;
+        match feed {
+            Some(part) => self.upright(part, x, top, top - SHUNT),
+            None => self.figure.path("supply", &format!("M{x} {top}v-{SHUNT}")),
+        }
+        self.rail(supply, (x, top - SHUNT), -1);
+        self.figure.rect("chip", (x - 48, top), (96, 2 * MODULE));
         let (left, right) = match supply {
             Rail::Source => ("high", "low"),
             _ => ("out", "enable"),

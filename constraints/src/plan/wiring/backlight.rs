@@ -10,7 +10,6 @@ use crate::plan::timing::describe;
 use panelsmith_panel::{Basis, Light};
 
 pub const INVERTER: &str = "one-lamp CCFL inverter for scaler boards, with its supply";
-const DRIVER: &str = "constant-current driver";
 pub const DRIVER_PART: &str =
     "LT3754EUH constant-current LED driver, with the parts of its data sheet";
 
@@ -77,7 +76,7 @@ fn driver(plan: &Plan) -> Circuit {
         }
         false => "",
     };
-    let stages = [PULL_DOWN, Module(DRIVER, VledSupply)];
+    let stages = [PULL_DOWN, Module("LED driver", VledSupply)];
     Circuit {
         far_end: "anodes",
         ..single(

@@ -87,6 +87,13 @@ impl Circuit {
         self.signals.iter().any(|own| own == name)
     }
 
+    /// The part through which its chip takes `supply`, if it must not take it directly.
+    pub fn feed(&self, supply: Rail) -> Option<Part> {
+        let pins = self.chip.iter().flat_map(|chip| &chip.pins);
+        let mut parts = pins.flat_map(|pin| &pin.parts);
+        parts.find_map(|&(part, rail)| (rail == supply).then_some(part))
+    }
+
     /// Each passive part of one copy.
     pub(super) fn passives(&self) -> impl Iterator<Item = Part> {
         let legs = 1 + usize::from(self.pair);
@@ -118,7 +125,10 @@ impl Circuit {
                 shunts.join(" and ")
             }
             Stage::Receiver(port) => format!("{port}_p and {port}_n join here"),
-            Stage::Module(name, supply) => format!("the {name}, fed from {supply}"),
+            Stage::Module(name, supply) => match self.feed(supply) {
+                Some(part) => format!("the {name}, fed through {part} from {supply}"),
+                None => format!("the {name}, fed from {supply}"),
+            },
         }
     }
 }
