@@ -2,6 +2,7 @@
 
 mod common;
 
+mod adapter;
 mod any_edp;
 mod board;
 mod check;

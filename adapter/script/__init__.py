@@ -1,0 +1,1 @@
+"""Writes the adapter boards from panelsmith's own wiring data."""
