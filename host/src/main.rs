@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod cmd;
+mod connection;
 mod drawing;
 mod exit;
 mod gateware;

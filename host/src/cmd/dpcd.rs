@@ -1,7 +1,8 @@
 //! `panelsmith dpcd`
 
+use crate::connection::Connection;
 use crate::exit::{Outcome, Verdict};
-use crate::options::port::{Connection, PortArg};
+use crate::options::port::PortArg;
 use anyhow::ensure;
 use panelsmith::client::DPCD_BYTES;
 

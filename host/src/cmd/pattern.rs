@@ -1,7 +1,8 @@
 //! `panelsmith pattern`
 
+use crate::connection::note_if_dark;
 use crate::exit::{Outcome, Verdict};
-use crate::options::port::{PortArg, note_if_dark};
+use crate::options::port::PortArg;
 use panelsmith::simulation::pattern_registers;
 use panelsmith_hdl::codes::PatternCode;
 use panelsmith_testbench::Pattern;

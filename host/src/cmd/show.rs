@@ -1,8 +1,9 @@
 //! `panelsmith show`
 
+use crate::connection::note_if_dark;
 use crate::exit::{Outcome, Verdict};
 use crate::lookup::image;
-use crate::options::port::{PortArg, note_if_dark};
+use crate::options::port::PortArg;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use panelsmith_panel::text::source_name;
 use std::path::PathBuf;

@@ -4,7 +4,8 @@
 //! not connected. So each load is noted in the cache, with the port on which the board last answered.
 
 use crate::cmd::power::show_step;
-use crate::options::port::{PortArg, Unreached};
+use crate::connection::Unreached;
+use crate::options::port::PortArg;
 use anyhow::bail;
 use panelsmith::client::{ClientError, PortError, list_ports};
 use panelsmith::files::{self, WriteError};
