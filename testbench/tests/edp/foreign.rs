@@ -83,7 +83,7 @@ fn decodes_to_its_mode_picture_and_known_defects() {
             );
         }
         // FF bytes overwrite the last copies and the dummy data before the MSA; Mvid[7:0] is 68
-        // against 33; Nvid is 0x80000.
-        verdict.assert_broke(&["edp-vbid-copies", "edp-mvid", "edp-dummy", "edp-nvid"]);
+        // against 33. Its Nvid of 0x80000 is no fault.
+        verdict.assert_broke(&["edp-vbid-copies", "edp-mvid", "edp-dummy"]);
     }
 }

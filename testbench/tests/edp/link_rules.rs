@@ -1,6 +1,7 @@
 //! A fault for each rule of the main link.
 
 use crate::source::*;
+use panelsmith_testbench::edp::Quirks;
 use panelsmith_testbench::pins::EdpSample;
 
 // Places in the default stream, and in its lines on one lane.
@@ -164,8 +165,11 @@ fn mvid_and_maud() {
     lines_break(1, &["edp-mvid"], |lines| {
         set_header(&mut lines[ACTIVE], 1, 0xFA)
     });
-    lines_break(1, &["edp-mvid"], |lines| {
-        set_header(&mut lines[ACTIVE], 2, 1)
+    // A source with audio sends its Maud, in video and between.
+    lines_break(1, &[], |lines| {
+        [IDLE, ACTIVE]
+            .into_iter()
+            .for_each(|line| set_header(&mut lines[line], 2, 1));
     });
 }
 
@@ -238,8 +242,23 @@ fn msa_sync() {
 }
 
 #[test]
-fn nvid() {
-    wire_breaks(1, &["edp-nvid"], |wire| wire.format.nvid = 0x80000);
+fn a_panel_may_need_the_usual_nvid() {
+    let format = Format {
+        nvid: 0x80000,
+        ..Format::default()
+    };
+    let quirks = Quirks {
+        shows_only_standard_nvid: true,
+        ..Quirks::default()
+    };
+    let mut bench = Bench::with(&format, format.panel(), quirks);
+    bench.light().unwrap();
+    bench.verdict.assert_broke(&["edp-nvid"]);
+}
+
+#[test]
+fn another_nvid_is_no_fault() {
+    wire_breaks(1, &[], |wire| wire.format.nvid = 0x80000);
 }
 
 #[test]

@@ -24,14 +24,14 @@ rules! {
     FRAMING "edp-framing" "Lines open with BS in the link's framing, and control symbols are in place";
     VBID "edp-vbid" "VB-ID flags vertical blanking, and nothing that a panel lacks";
     COPIES "edp-vbid-copies" "The four copies of VB-ID, Mvid and Maud agree";
-    MVID "edp-mvid" "After BS, Mvid matches the MSA and Maud is 0";
+    MVID "edp-mvid" "After BS, Mvid matches the MSA";
     DUMMY "edp-dummy" "Dummy data in the blanking of video is 0";
-    IDLE "edp-idle" "The idle pattern has a BS every 8192 symbols, and no pixels, Mvid or Maud";
+    IDLE "edp-idle" "The idle pattern has a BS every 8192 symbols, and no pixels or Mvid";
     IDLE_BEFORE_VIDEO "edp-idle-before-video" "Five idle patterns lie between training and video";
     MSA "edp-msa" "Each vertical blanking holds a well-formed MSA";
     MSA_FORMAT "edp-msa-format" "The MSA declares progressive RGB at a depth that the panel takes";
     MSA_SYNC "edp-msa-sync" "The MSA's sync pulses have the position and polarity of the panel's mode";
-    NVID "edp-nvid" "Nvid is 0x8000, the only value that every panel takes";
+    NVID "edp-nvid" "Nvid is 0x8000, if the panel takes no other";
     LINE_LENGTH "edp-line-length" "Each line holds the pixels that the MSA declares";
     LINE_COUNT "edp-line-count" "Each frame has the active and total lines that the MSA declares";
     LINE_PERIOD "edp-line-period" "Each BS comes one line period after the last";

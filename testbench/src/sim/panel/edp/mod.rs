@@ -97,12 +97,12 @@ impl Sink {
         Self {
             link,
             edid: panel.edid.clone(),
+            receiver: Receiver::new(panel).needing_standard_nvid(habits.shows_only_standard_nvid),
             trainer: Trainer::new(link, &habits),
             habits,
             false_hpd,
             wait_divisor,
             now: 0,
-            receiver: Receiver::new(panel),
             unheard: Ledger::default(),
             drives: Default::default(),
             video: false,

@@ -29,12 +29,11 @@ pub struct Line<'a> {
     pub times: &'a [Femtos],
 }
 
-/// The three bytes after BS.
+/// The bytes after BS. The third, Maud, belongs to audio, which a panel passes over.
 #[derive(Clone, Copy)]
 pub struct Header {
     pub vbid: u8,
     pub mvid: u8,
-    pub maud: u8,
 }
 
 impl Line<'_> {
@@ -94,7 +93,6 @@ impl Line<'_> {
         let header = Header {
             vbid: first[0],
             mvid: first[1],
-            maud: first[2],
         };
         require(
             ledger,

@@ -135,6 +135,12 @@ impl Receiver {
         self.framer.lanes[lane].pattern
     }
 
+    /// The same receiver, in a panel that takes only the usual Nvid, if it is `needed`.
+    pub(crate) fn needing_standard_nvid(mut self, needed: bool) -> Self {
+        self.stream.needs_standard_nvid = needed;
+        self
+    }
+
     pub(crate) fn has_standard_nvid(&self) -> bool {
         self.stream
             .msa()

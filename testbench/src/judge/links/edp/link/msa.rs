@@ -119,9 +119,6 @@ impl Msa {
         require(ledger, rules::MSA, time, reserved == [0; 3], || {
             format!("the MSA's reserved bytes are {reserved:02X?}; they must be 0")
         });
-        require(ledger, rules::NVID, time, nvid == STANDARD_NVID, || {
-            format!("Nvid is 0x{nvid:X}; some panels stay black unless it is 0x{STANDARD_NVID:X}")
-        });
         let usable = require(ledger, rules::MSA, time, mvid != 0 && nvid != 0, || {
             format!("Mvid/Nvid is {mvid}/{nvid}; neither may be 0")
         });
@@ -164,6 +161,22 @@ impl Msa {
         if let Some(fault) = faults.min_by_key(Option::is_some) {
             record(ledger, rules::MSA_SYNC, time, fault);
         }
+    }
+
+    /// The standard leaves Nvid to the source, but some panels do not.
+    pub fn require_standard_nvid(&self, time: Femtos, ledger: &mut Ledger) {
+        require(
+            ledger,
+            rules::NVID,
+            time,
+            self.nvid == STANDARD_NVID,
+            || {
+                format!(
+                    "Nvid is 0x{:X}; this panel stays black unless it is 0x{STANDARD_NVID:X}",
+                    self.nvid
+                )
+            },
+        );
     }
 
     /// Bits a pixel, if they are 18 or 24.

@@ -3,7 +3,7 @@
 use super::Output;
 use super::cadence::Cadence;
 use super::line::{Header, Line, NO_VIDEO, VERTICAL_BLANKING};
-use super::msa::Msa;
+use super::msa::{Msa, STANDARD_NVID};
 use super::picture::{MAX_BYTES, Packing, Picture};
 use super::units::Units;
 use crate::frame::LinkEvent;
@@ -22,6 +22,8 @@ const MVID_WANDER: f64 = 0.005;
 pub struct Stream {
     /// The measured symbol rate.
     pub symbol_hz: Option<f64>,
+    /// Otherwise another Nvid leaves that rule undecided.
+    pub needs_standard_nvid: bool,
     modes: Vec<Mode>,
     bpp: u32,
     continuity: Continuity,
@@ -70,6 +72,7 @@ impl Stream {
     pub fn new(panel: &Panel) -> Self {
         Self {
             symbol_hz: None,
+            needs_standard_nvid: false,
             modes: panel.modes.clone(),
             bpp: panel.link.bpp(),
             continuity: Continuity::Fresh,
@@ -188,18 +191,12 @@ impl Stream {
     }
 
     fn idle_line(&mut self, line: &Line, header: Header, ledger: &mut Ledger) {
-        let Header { mvid, maud, .. } = header;
-        require(
-            ledger,
-            rules::IDLE,
-            line.time,
-            (mvid, maud) == (0, 0),
-            || {
-                format!(
-                    "Mvid and Maud are 0x{mvid:02X} and 0x{maud:02X} in the idle pattern; they must be 0"
-                )
-            },
-        );
+        require(ledger, rules::IDLE, line.time, header.mvid == 0, || {
+            format!(
+                "Mvid is 0x{:02X} in the idle pattern; it must be 0",
+                header.mvid
+            )
+        });
         require(
             ledger,
             rules::IDLE,
@@ -269,6 +266,9 @@ impl Stream {
                 "an MSA lies between two active lines; it belongs in vertical blanking".to_owned()
             });
             msa.judge(self.bpp, &self.modes, time, ledger);
+            if self.needs_standard_nvid || msa.nvid == STANDARD_NVID {
+                msa.require_standard_nvid(time, ledger);
+            }
             video.msa = Some(msa);
             video.blanking_has_msa = Some(true);
         }
@@ -356,7 +356,7 @@ impl Stream {
 /// Judges the bytes after BS. An asynchronous source sends the low bits of its latest measurement
 /// there (DisplayPort 1.1a, 2.2.3), and `msa` takes the nearest Mvid that ends in them.
 fn follow_mvid(header: Header, msa: &mut Msa, fresh: bool, time: Femtos, ledger: &mut Ledger) {
-    let (Header { mvid, maud, .. }, declared) = (header, msa.mvid as u8);
+    let (mvid, declared) = (header.mvid, msa.mvid as u8);
     let step = mvid.wrapping_sub(declared).cast_signed();
     let allowed = match (msa.synchronous(), fresh) {
         (true, _) => 0.0,
@@ -373,7 +373,4 @@ fn follow_mvid(header: Header, msa: &mut Msa, fresh: bool, time: Femtos, ledger:
     if near {
         msa.mvid = msa.mvid.saturating_add_signed(step.into()).max(1);
     }
-    require(ledger, rules::MVID, time, maud == 0, || {
-        format!("Maud is 0x{maud:02X}; without audio it must be 0")
-    });
 }
