@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 const EXAMPLES: &str = "\
 Examples:
   panelsmith check link.vcd power.vcd --panel B140RTN02.1
-  panelsmith check sim.vcd.gz --panel my-edid.txt --pattern coords
+  panelsmith check sim.vcd.gz --panel my-edid.txt --pattern coords --strict
   panelsmith check capture.vcd --panel B140RW01-V0 --map ddc_scl=D0 --map ddc_sda=D1
   panelsmith check sim.vcd --panel B141PW01-V3 --map 'vdd_en=!tb.pwr_n' --map 'lvds_a_clk=tb.pads[3]'
   panelsmith check migen.vcd --panel B141PW01-V3 --timescale 1ns --from 2us
@@ -21,7 +21,7 @@ Roles, for signals that are not found by what they do or by their names:
   LVDS      lvds_a_clk, lvds_a_d0..d3, lvds_b_*; each also as _p and _n; or 7-bit words and pclk
   TMDS      tmds_clk, tmds_d0..d2; each also as _n; or 10-bit words and pclk
   eDP       edp_clk, edp_lane0..3, edp_k0..3, aux, hpd
-  parallel  pclk, de or blank, vblank, red, green, blue or rgb; second_red and so on
+  parallel  pclk, de or blank, vblank, hsync, vsync, red, green, blue or rgb; second_red and so on
   power     vdd_en, vled_en, bl_pwm, bl_en, self_test, dcr_en, link_active, video_active, lvds_driven
   DDC       ddc_scl, ddc_sda";
 
@@ -49,6 +49,9 @@ pub struct Args {
     /// Judge nothing before this time, as in 2us
     #[arg(long, value_name = "TIME", value_parser = trace::parse_time)]
     from: Option<Femtos>,
+    /// Fail a pass that rests on an assumption, such as unchecked pixels or an inferred order of pins
+    #[arg(long)]
+    strict: bool,
     #[command(flatten)]
     overrides: PanelOverrides,
 }
@@ -85,6 +88,9 @@ pub fn run(args: Args, json: bool) -> Outcome {
     let traces = args.traces.iter().map(open).collect::<Result<_, _>>()?;
     let mut report = trace::check(traces, &panel, &options)?;
     report.protect(&args.panel);
+    if args.strict {
+        report.refuse_assumptions();
+    }
     verdict::present(&report, &args.out, json)
 }
 

@@ -56,12 +56,16 @@ fn print(text: &mut impl Write, report: &Report, out: &Path, files: &[&str]) -> 
 }
 
 fn limits(text: &mut impl Write, report: &Report) -> io::Result<()> {
-    let mut rows = vec![["", "measured", "limit", "margin", ""].map(String::from)];
+    let mut rows = vec![["", "measured", "mode", "limit", "margin", ""].map(String::from)];
     rows.extend(report.measurements.iter().map(|measured| {
         let kept = measured.limit.contains(measured.measured);
         [
             measured.name.to_owned(),
             format!("{} {}", number(measured.measured), measured.unit),
+            report
+                .mode_figure(measured.name)
+                .map(number)
+                .unwrap_or_default(),
             limit_text(measured.limit),
             measured.margin.map(number).unwrap_or_default(),
             if kept { "ok" } else { "FAIL" }.to_owned(),
@@ -70,10 +74,10 @@ fn limits(text: &mut impl Write, report: &Report) -> io::Result<()> {
     if report.measurements.is_empty() {
         return Ok(());
     }
-    let [a, b, c, d] =
-        [0, 1, 2, 3].map(|column| rows.iter().map(|row| row[column].len()).max().unwrap_or(0));
-    for [name, measured, limit, margin, result] in &rows {
-        let row = format!("{name:a$}  {measured:b$}  {limit:c$}  {margin:d$}  {result}");
+    let [a, b, c, d, e] =
+        [0, 1, 2, 3, 4].map(|column| rows.iter().map(|row| row[column].len()).max().unwrap_or(0));
+    for [name, measured, mode, limit, margin, result] in &rows {
+        let row = format!("{name:a$}  {measured:b$}  {mode:c$}  {limit:d$}  {margin:e$}  {result}");
         writeln!(text, "{}", row.trim_end())?;
     }
     writeln!(text)

@@ -75,6 +75,24 @@ fn a_broken_rule_is_status_1_with_its_finding() {
 }
 
 #[test]
+fn strict_fails_a_pass_that_rests_on_an_assumption() {
+    let plain = check(&folder_with(CYCLE), &["-", "--strict", "--json"])
+        .exits(0)
+        .json();
+    assert_eq!(plain["assumed"], serde_json::json!([]));
+    let folder = folder_with(&CYCLE.replace("$upscope", "$var wire 4 q pads $end $upscope"));
+    check(&folder, &["-"])
+        .exits(0)
+        .says("0 whole frames; assumed: ");
+    let json = check(&folder, &["-", "--strict", "--json"]).exits(1).json();
+    assert!(json["assumed"][0].as_str().unwrap().contains("board.pads"));
+    assert_eq!(
+        (&json["passed"], &json["findings"][0]["rule"]),
+        (&false.into(), &"strict".into())
+    );
+}
+
+#[test]
 fn a_mapping_chooses_the_signal() {
     let folder = folder_with(CYCLE);
     let run = check(&folder, &["my trace.vcd", "--map", "vdd_en=!board.pwr_n"]).exits(0);

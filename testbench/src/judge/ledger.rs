@@ -87,6 +87,8 @@ pub struct Ledger {
     findings: Vec<Finding>,
     causes: Vec<Cause>,
     measurements: Vec<Measurement>,
+    /// What the mode has, by the name of the measurement.
+    pub(crate) mode_figures: BTreeMap<&'static str, f64>,
 }
 
 impl Ledger {
@@ -143,6 +145,30 @@ impl Ledger {
         causes.map(|cause| cause.first).min()
     }
 
+    /// Puts one breach of `rule` in place of all that was decided about its `effects`.
+    pub(crate) fn blame(
+        &mut self,
+        rule: Rule,
+        effects: impl IntoIterator<Item = Rule>,
+        time: Femtos,
+        message: String,
+    ) {
+        let times = effects
+            .into_iter()
+            .filter_map(|effect| self.withdraw(effect));
+        let first = times.fold(time, Femtos::min);
+        self.record(rule, first, message);
+    }
+
+    /// Makes a rule undecided that had no limit to apply, and keeps what was measured.
+    pub(crate) fn leave_undecided(&mut self, rule: Rule) {
+        self.failures.remove(rule.id);
+    }
+
+    pub(crate) fn broke(&self, rule: Rule) -> bool {
+        self.failures(rule) > Some(0)
+    }
+
     pub(crate) fn causes(&self) -> &[Cause] {
         &self.causes
     }
@@ -181,6 +207,43 @@ impl Ledger {
                 )
             });
         }
+        self.keep(rule, (name, unit), time, measured, limit);
+    }
+
+    /// Keeps a value beside the one that the mode has. If it is `held` to that, they must be equal.
+    pub(crate) fn compare(
+        &mut self,
+        rule: Rule,
+        (name, unit): (&'static str, &'static str),
+        time: Femtos,
+        measured: f64,
+        wanted: f64,
+        held: bool,
+    ) {
+        self.mode_figures.insert(name, wanted);
+        if !held {
+            return self.keep(rule, (name, unit), time, measured, Range::default());
+        }
+        let message = format_args!("{name} is {measured} {unit}, and the mode has {wanted}");
+        self.require(rule, time, measured == wanted, message);
+        self.keep(
+            rule,
+            (name, unit),
+            time,
+            measured,
+            Range::between(wanted, wanted),
+        );
+    }
+
+    /// Of each name, keeps the value with the least margin, or else the furthest from the mode's.
+    fn keep(
+        &mut self,
+        rule: Rule,
+        (name, unit): (&'static str, &'static str),
+        time: Femtos,
+        measured: f64,
+        limit: Range,
+    ) {
         let margin = limit.margin(measured);
         let entry = Measurement {
             rule: rule.id,
@@ -191,12 +254,16 @@ impl Ledger {
             margin,
             time_s: seconds(time),
         };
+        let distance = |value: f64| Some((value - self.mode_figures.get(name)?).abs());
         match self
             .measurements
             .iter_mut()
-            .find(|m| m.rule == rule.id && m.name == name)
+            .find(|kept| kept.rule == rule.id && kept.name == name)
         {
             Some(kept) if margin < kept.margin => *kept = entry,
+            Some(kept) if kept.margin.is_none() && distance(measured) > distance(kept.measured) => {
+                *kept = entry
+            }
             Some(_) => {}
             None => self.measurements.push(entry),
         }
@@ -243,6 +310,7 @@ pub fn time_text(time_s: f64) -> String {
 /// `limit` in words.
 pub fn limit_text(limit: Range) -> String {
     match (limit.min.map(number), limit.max.map(number)) {
+        (Some(min), Some(max)) if min == max => min,
         (Some(min), Some(max)) => format!("{min} to {max}"),
         (Some(min), None) => format!("at least {min}"),
         (None, Some(max)) => format!("at most {max}"),

@@ -3,6 +3,7 @@
 //! `links/` decodes each kind of link, `rules/` holds the rules that they share, and `monitor/`
 //! those of a design with a video input. All record what they decide in the ledger.
 
+pub(crate) mod assumption;
 pub mod ledger;
 pub(crate) mod links;
 pub(crate) mod monitor;
@@ -11,6 +12,7 @@ pub(crate) mod rules;
 
 use crate::frame::Frame;
 use crate::pins::Femtos;
+use assumption::Assumption;
 use ledger::{Ledger, Rule};
 use links::ddc::{BLOCK, Monitor};
 use links::lvds::{self, Evidence};
@@ -34,6 +36,15 @@ const BY_DE: [Rule; 7] = [
     rules::PIXELS,
 ];
 
+/// What carries the video.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Carrier {
+    /// The panel's own LVDS or eDP.
+    Panel,
+    Tmds,
+    Rgb,
+}
+
 /// Judges frames, and gathers everything else for the report.
 #[derive(Debug)]
 pub(crate) struct Judge {
@@ -47,6 +58,8 @@ pub(crate) struct Judge {
     pub latest: Option<Arc<Frame>>,
     pub wait_divisor: u32,
     pub notes: Vec<String>,
+    pub assumed: Vec<Assumption>,
+    pub carrier: Carrier,
     /// Signals that look like a serial link, but were not judged.
     pub unjudged: Vec<String>,
     /// The signals of a trace that never moved, as a reason why it might show no frame.
@@ -72,6 +85,8 @@ impl Judge {
             latest: None,
             wait_divisor: 1,
             notes: Vec::new(),
+            assumed: Vec::new(),
+            carrier: Carrier::Panel,
             unjudged: Vec::new(),
             stillness: None,
             timeline: Timeline::default(),
@@ -172,7 +187,7 @@ impl Judge {
     }
 
     /// The pattern that the source meant to send, and the mistake that garbles it.
-    fn explain_by_pattern(&self, evidence: Option<&Evidence>) -> Option<(Pattern, String)> {
+    fn explain_by_pattern(&mut self, evidence: Option<&Evidence>) -> Option<(Pattern, String)> {
         let patterns = match self.pixels.expected() {
             Expected::Input => return None,
             Expected::Pattern(pattern) => pattern.is_judged().then(|| vec![pattern])?,
@@ -187,9 +202,17 @@ impl Judge {
             let any: Vec<_> = recognisable().collect();
             evidence?.dead_pair(self.pixels.expected().pattern().map_or(&any, |_| &patterns))
         };
-        in_wires
-            .or_else(dead_pair)
-            .or_else(|| mismatch::explain(frame?, &patterns))
+        in_wires.or_else(dead_pair).or_else(|| {
+            let (pattern, mistake) =
+                mismatch::explain(frame?, &patterns, self.carrier == Carrier::Tmds)?;
+            if let Some(effect) = mistake
+                .also_breaks()
+                .filter(|&rule| self.ledger.broke(rule))
+            {
+                self.ledger.withdraw(effect);
+            }
+            Some((pattern, mistake.to_string()))
+        })
     }
 
     /// Whether the picture is neither known to be right nor explained.
@@ -197,35 +220,15 @@ impl Judge {
         !self.pixels_are_right() && self.diagnosis.is_none()
     }
 
-    /// Takes the reason why lanes could not be decoded.
-    pub fn undecodable(&mut self, cause: String, time: Femtos) {
-        if self.ledger.findings().is_empty() {
-            self.ledger.fail(rules::PIXELS, time, || {
-                format!("the video cannot be decoded: {cause}")
-            });
-        }
+    /// Takes the reason why lanes could not be decoded, in place of the findings that it caused:
+    /// those of the rules of the link's `coding`, and all about the picture.
+    pub fn undecodable(&mut self, cause: String, coding: &[Rule], time: Femtos) {
+        let broken = coding.iter().find(|&&rule| self.ledger.broke(rule));
+        let effects = [coding, &BY_DE, &[rules::CLOCK, rules::HSYNC, rules::VSYNC]].concat();
+        let message = format!("the video cannot be decoded: {cause}");
+        self.ledger
+            .blame(*broken.unwrap_or(&coding[0]), effects, time, message);
         self.diagnosis = Some(cause);
-    }
-
-    /// Says why a trace with video has not decided the pixels.
-    pub fn explain_unjudged_pixels(&mut self) {
-        let note = match (self.frames, self.pixels.expected().pattern()) {
-            _ if !self.is_puzzled() || self.ledger.failures(rules::PIXELS).is_some() => return,
-            (0, _) => "There is no whole frame, so the picture was not judged.",
-            (_, None)
-                if self
-                    .latest
-                    .iter()
-                    .all(|frame| frame.pixels.as_flattened().iter().all(|&level| level == 0)) =>
-            {
-                "The picture is all black. Unless it is meant to be, the colours are not connected."
-            }
-            (_, None) => {
-                "The picture is no known pattern, so its pixels were not judged; --pattern names one."
-            }
-            (_, Some(_)) => return,
-        };
-        self.notes.push(note.to_owned());
     }
 
     /// Fails the traces that have video pins but no whole frame, each given by its end and its
@@ -258,6 +261,9 @@ impl Judge {
     /// The rules that the input has to keep, in the order of the report.
     pub fn applicable(&self) -> Vec<Rule> {
         let mut rules = rules::applicable(&self.panel, links::edp::RULES);
+        if self.carrier != Carrier::Panel {
+            rules.extend([rules::HSYNC, rules::VSYNC]);
+        }
         rules.extend(self.input.iter().flat_map(|_| monitor::rules::RULES));
         rules
     }

@@ -62,7 +62,9 @@ impl Attachments {
 
 /// What a report's JSON says about its files.
 #[derive(Serialize)]
-struct Listing {
+struct Listing<'a> {
+    assumed: Vec<&'a str>,
+    mode_figures: &'a BTreeMap<&'static str, f64>,
     files: Vec<&'static str>,
     crc32: BTreeMap<&'static str, u32>,
 }
@@ -71,6 +73,12 @@ impl Serialize for Attachments {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         let crc32 = |name| Some((name, crc32fast::hash(self.bytes(name)?)));
         let listing = Listing {
+            assumed: self
+                .assumed
+                .iter()
+                .map(|assumption| &*assumption.sentence)
+                .collect(),
+            mode_figures: &self.mode_figures,
             files: self.present().collect(),
             crc32: self.present().filter_map(crc32).collect(),
         };

@@ -155,9 +155,10 @@ fn figure(out: &mut dyn Write, png: &[u8], caption: &str) -> io::Result<()> {
 fn limits(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     let rows = report.measurements.iter().map(|measured| {
         format!(
-            "<tr><td>{}<td class=\"number\">{}<td class=\"number\">{}<td class=\"number {}\">{}<td>{}",
+            "<tr><td>{}<td class=\"number\">{}<td class=\"number\">{}<td class=\"number\">{}<td class=\"number {}\">{}<td>{}",
             measured.name,
             number(measured.measured),
+report.mode_figure(measured.name).map(number).unwrap_or_default(),
             limit_text(measured.limit),
             class(measured.limit.contains(measured.measured)),
             measured.margin.map(number).unwrap_or_default(),
@@ -167,7 +168,7 @@ fn limits(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     table(
         out,
         "Limits",
-        &["what", ">measured", ">limit", ">margin", "unit"],
+        &["what", ">measured", ">mode", ">limit", ">margin", "unit"],
         rows.collect(),
     )
 }

@@ -1,5 +1,6 @@
 //! The verdict, and the files that go with it.
 
+mod assumed;
 mod files;
 mod html;
 pub(crate) mod record;
@@ -11,11 +12,13 @@ pub use files::SaveError;
 pub use upsets::UpsetResult;
 
 use crate::frame::Frame;
+use crate::judge::assumption::Assumption;
 use crate::judge::ledger::{Finding, Ledger, Measurement, Rule};
 use crate::judge::pattern::Canvas;
 use crate::judge::rules::power::Timeline;
 use record::{LinkRecorder, PowerRecorder, Remark};
 use serde::Serialize;
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
@@ -91,6 +94,9 @@ pub(crate) struct Attachments {
     pub inputs: Vec<PathBuf>,
     pub timeline: Timeline,
     pub applicable: Vec<Rule>,
+    pub assumed: Vec<Assumption>,
+    /// What the mode has, by the name of the measurement.
+    pub mode_figures: BTreeMap<&'static str, f64>,
     /// `None` if the report is about traces, which may be in the very folder.
     pub traces: Option<Traces>,
     /// The picture as a file, once it has been asked for.
@@ -121,12 +127,17 @@ impl Report {
         self.attachments.served_edid.as_deref()
     }
 
+    /// What the panel's mode has for the measurement called `name`, if that is a figure of a mode.
+    pub fn mode_figure(&self, name: &str) -> Option<f64> {
+        self.attachments.mode_figures.get(name).copied()
+    }
+
     /// Whether the rule called `id` broke.
     pub fn broke(&self, id: &str) -> bool {
         self.findings.iter().any(|finding| finding.rule == id)
     }
 
-    /// One line that counts rules and frames, and names a link that was left out.
+    /// One line that counts rules and frames, and names the assumptions and a link that was left out.
     pub fn summary(&self) -> String {
         let count = |number: u64, noun: &str| {
             format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
@@ -146,13 +157,14 @@ impl Report {
             ),
         };
         format!(
-            "{} kept, {broken} broken, {} not checked; {}{}{unjudged}",
+            "{} kept, {broken} broken, {} not checked; {}{}{}{unjudged}",
             count((self.rules.len() - broken) as u64, "rule"),
             self.not_checked.len(),
             count(self.frames, "whole frame"),
             pattern
                 .map(|pattern| format!(", judged as {pattern}"))
-                .unwrap_or_default()
+                .unwrap_or_default(),
+            self.assumptions_in_brief()
         )
     }
 }

@@ -33,7 +33,7 @@ impl Report {
             );
         }
         let result = |rule| RuleResult::of(rule, &judge.ledger);
-        let rules: Vec<_> = all.into_iter().filter_map(result).collect();
+        let rules: Vec<_> = all.iter().copied().filter_map(result).collect();
         let undecided = applicable
             .iter()
             .filter(|&&rule| judge.ledger.failures(rule).is_none());
@@ -47,8 +47,15 @@ impl Report {
         let mut findings: Vec<_> = causes.iter().map(Cause::finding).collect();
         findings.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
         let mut measurements = judge.ledger.measurements().to_vec();
-        measurements
-            .sort_by_key(|measured| rules.iter().position(|rule| rule.rule == measured.rule));
+        measurements.sort_by_key(|measured| all.iter().position(|rule| rule.id == measured.rule));
+        let mut mode_figures = judge.ledger.mode_figures.clone();
+        mode_figures.retain(|&name, _| measurements.iter().any(|measured| measured.name == name));
+        judge.assumed.dedup();
+        let assumed = judge
+            .assumed
+            .iter()
+            .map(|assumption| format!("Assumed: {}", assumption.sentence));
+        judge.notes.extend(assumed);
         judge.notes.dedup();
         let (wrong, expected) = judge.pixels.wrong.clone().unzip();
         let (served_edid, exhibit) = judge
@@ -86,6 +93,8 @@ impl Report {
                 inputs: Vec::new(),
                 timeline: judge.timeline,
                 applicable,
+                assumed: judge.assumed,
+                mode_figures,
                 traces: None,
                 png: Default::default(),
             },

@@ -3,29 +3,35 @@
 //! The start of a trace is read once to find its signals. Then it is streamed, so memory does not
 //! grow with its length. docs/traces.md lists the dialects, the usual names and the limits.
 
+mod binding;
+mod conclusion;
 mod decode;
 mod error;
 mod find;
 mod levels;
+mod mapping;
+mod names;
 mod read;
 mod roles;
 mod session;
 mod start;
+mod stated;
 mod time;
 
 pub use error::{Problem, TraceError};
-pub use find::mapping::Mapping;
+pub use mapping::Mapping;
 #[doc(hidden)]
 pub use read::bare_parse;
 pub use time::{parse_time, parse_timescale};
 
-use crate::judge::Judge;
 use crate::judge::ledger::time_text;
 use crate::judge::pattern::Pattern;
+use crate::judge::{Carrier, Judge};
 use crate::pins::{Femtos, seconds};
 use crate::report::Report;
-use find::{Binding, Finder, mapping};
+use binding::Binding;
 use levels::{Levels, Listener, Tapper};
+use mapping::Map;
 use panelsmith_panel::Panel;
 use panelsmith_panel::text::source_name;
 use read::header::Header;
@@ -144,7 +150,13 @@ impl Trace {
     ) -> Result<Femtos, TraceError> {
         let (step, remark, from) = (self.step()?, self.header.remark, self.from);
         let name = &self.name;
-        if binding.video.is_some() {
+        if let Some(video) = binding.video {
+            judge.carrier = match video {
+                Video::Tmds | Video::TmdsWords => Carrier::Tmds,
+                Video::Parallel { .. } => Carrier::Rgb,
+                _ => Carrier::Panel,
+            };
+            judge.timing.held_to_mode = judge.carrier != Carrier::Panel;
             judge.pixels.expect(
                 pattern
                     .or(remark.and_then(|remark| remark.expected.pattern()))
@@ -168,6 +180,7 @@ impl Trace {
             .notes
             .extend(notes.iter().map(|note| format!("{name}: {note}")));
         judge.unjudged.extend(binding.unjudged.iter().cloned());
+        judge.assumed.extend(binding.assumed.iter().cloned());
         let sessions = Sessions {
             name,
             judge,
@@ -182,12 +195,6 @@ impl Trace {
             .finish(step, &mut tapper)
             .map_err(in_file(name))?;
         let end = tapper.finish().0;
-        if !judge.pixels_are_right() {
-            let doubts = binding.doubts.iter();
-            judge
-                .notes
-                .extend(doubts.map(|doubt| format!("{name}: {doubt}")));
-        }
         match end {
             end if end == from && from > 0 => Err(in_file(name)(Problem::Time(format!(
                 "it ends before {from_text}; give an earlier --from"
@@ -242,6 +249,7 @@ pub fn check(
         .iter()
         .filter_map(|trace| trace.path.clone())
         .collect();
+    let is_foreign = traces.iter().any(|trace| trace.header.remark.is_none());
     let (mut end, mut frameless) = (0, Vec::new());
     for (trace, binding) in traces.into_iter().zip(&bindings) {
         judge.timing.depth = panel.link.bpp() / 3;
@@ -256,9 +264,9 @@ pub fn check(
         end = end.max(time);
     }
     if bindings.iter().any(|binding| binding.video.is_some()) {
-        judge.explain_unjudged_pixels();
         judge.require_frames(frameless);
         judge.notes.extend(start::only_fault(&judge));
+        conclusion::conclude(&mut judge, is_foreign);
     }
     let mut report = Report::of(judge, end);
     for path in paths {
@@ -289,19 +297,28 @@ fn bind(
     panel: &Panel,
     options: &CheckOptions,
 ) -> Result<Vec<Binding>, TraceError> {
-    let (mut finders, mut readers) = (Vec::new(), Vec::new());
-    for trace in traces {
+    let maps = traces.iter().map(|trace| {
+        trace
+            .step()
+            .and_then(|_| Map::new(&trace.header.signals, &options.map))
+    });
+    let maps = maps.collect::<Result<Vec<_>, _>>()?;
+    let signals = traces.iter().map(|trace| &trace.header.signals[..]);
+    Map::require_present(&options.map, &Vec::from_iter(maps.iter().zip(signals)))?;
+    let bind = |(trace, map): (&mut Trace, &Map)| {
+        map.require_fit(&options.map, panel.link)?;
         let times = (trace.step()?, trace.from);
-        finders.push(Finder::new(&trace.header, &options.map)?);
-        readers.push((&trace.name, &mut trace.reader, times));
-    }
-    find::require_present(&options.map, &finders)?;
-    let bind = |(finder, (name, reader, times)): (&Finder, (&String, &mut Reader, _))| {
-        let binding = finder
-            .bind(reader, times, panel, options.pattern)
-            .map_err(in_file(name))?;
-        find::require_used(&options.map, finder, &binding)?;
+        let binding = find::bind(
+            &trace.header,
+            map,
+            &mut trace.reader,
+            times,
+            panel,
+            options.pattern,
+        );
+        let binding = binding.map_err(in_file(&trace.name))?;
+        map.require_used(&options.map, &binding)?;
         Ok(binding)
     };
-    finders.iter().zip(readers).map(bind).collect()
+    traces.iter_mut().zip(&maps).map(bind).collect()
 }

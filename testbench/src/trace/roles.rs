@@ -1,7 +1,9 @@
 //! What a signal can be to the panel.
 
+use super::read::header::Signal;
 pub(super) use crate::judge::rules::mismatch::COLOURS;
 use crate::judge::rules::power::Pin;
+use panelsmith_panel::text::printable;
 use std::fmt;
 
 /// A group of bits that are read together.
@@ -12,6 +14,8 @@ pub(super) enum Channel {
     LvdsN,
     /// The words before the serialisers: seven bits a lane, and 32 a link.
     LvdsWords,
+    /// The word of each link's clock lane, 32 bits apart.
+    LvdsClockWords,
     /// The clock pair and channels 0 to 2, or their P legs.
     Tmds,
     TmdsN,
@@ -21,7 +25,7 @@ pub(super) enum Channel {
     /// Four bits a lane, each of which marks a byte as a control symbol.
     EdpK,
     EdpLane(u8),
-    /// [`PIXEL_CLOCK`], [`DATA_ENABLE`] and [`VERTICAL_BLANK`].
+    /// [`PIXEL_CLOCK`], [`DATA_ENABLE`], [`VERTICAL_BLANK`], [`HSYNC`] and [`VSYNC`].
     Parallel,
     /// Red, green and blue, and then those of a second pixel.
     Colour(u8),
@@ -29,13 +33,15 @@ pub(super) enum Channel {
     Slow,
 }
 
-pub(super) const CHANNELS: usize = 20;
+pub(super) const CHANNELS: usize = 21;
 pub(super) const SCL: u32 = Pin::ALL.len() as u32;
 pub(super) const SDA: u32 = SCL + 1;
 pub(super) const PIXEL_CLOCK: Bit = Channel::Parallel.bit(0);
 pub(super) const DATA_ENABLE: Bit = Channel::Parallel.bit(1);
 /// Holds DE low, where that has only the horizontal blanking.
 pub(super) const VERTICAL_BLANK: Bit = Channel::Parallel.bit(2);
+pub(super) const HSYNC: Bit = Channel::Parallel.bit(3);
+pub(super) const VSYNC: Bit = Channel::Parallel.bit(4);
 
 impl Channel {
     #[inline(always)]
@@ -51,6 +57,7 @@ impl Channel {
             Channel::EdpK => 7,
             Channel::Parallel => 8,
             Channel::Slow => 9,
+            Channel::LvdsClockWords => 20,
             Channel::EdpLane(lane) => 10 + usize::from(lane),
             Channel::Colour(colour) => 14 + usize::from(colour),
         }
@@ -79,6 +86,102 @@ pub(super) struct Bit {
     pub bit: u32,
 }
 
+impl Bit {
+    pub fn is_clock(self) -> bool {
+        match self.channel {
+            Channel::Lvds | Channel::LvdsN | Channel::Tmds | Channel::TmdsN => {
+                self.bit.is_multiple_of(5)
+            }
+            channel => channel == Channel::EdpClock || self == PIXEL_CLOCK,
+        }
+    }
+
+    /// Whether it belongs to a link or to its words, rather than to an RGB bus or the slow signals.
+    pub fn is_of_link(self) -> bool {
+        !matches!(
+            self.channel,
+            Channel::Parallel | Channel::Colour(_) | Channel::Slow | Channel::EdpClock
+        )
+    }
+}
+
+/// Neighbouring bits of a signal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Field {
+    pub signal: usize,
+    pub low: u32,
+    pub width: u32,
+    pub invert: bool,
+}
+
+impl Field {
+    /// Its bits in the roles from `first` up.
+    pub fn taps(self, first: Bit) -> impl Iterator<Item = Tap> {
+        self.taps_turned(first, false)
+    }
+
+    /// The same, from its top bit down if it is `reversed`.
+    pub fn taps_turned(self, first: Bit, reversed: bool) -> impl Iterator<Item = Tap> {
+        (0..self.width).map(move |bit| Tap {
+            signal: self.signal,
+            place: self.low + if reversed { self.width - 1 - bit } else { bit },
+            invert: self.invert,
+            to: first.channel.bit(first.bit + bit),
+        })
+    }
+
+    /// As many fields of `width` bits as it holds, from its lowest bit.
+    pub fn cut(self, width: u32) -> impl Iterator<Item = Self> {
+        (0..self.width / width).map(move |at| Self {
+            low: self.low + at * width,
+            width,
+            ..self
+        })
+    }
+
+    pub fn inverted(self) -> Self {
+        Self {
+            invert: !self.invert,
+            ..self
+        }
+    }
+
+    /// Whether both start at the same bit.
+    pub fn is_at(self, other: Self) -> bool {
+        (self.signal, self.low) == (other.signal, other.low)
+    }
+
+    /// Its name, as `--map` takes it.
+    pub fn source(self, signals: &[Signal]) -> String {
+        source(signals, &Vec::from_iter(self.taps(PIXEL_CLOCK)))
+    }
+}
+
+impl From<Tap> for Field {
+    fn from(tap: Tap) -> Self {
+        Self {
+            signal: tap.signal,
+            low: tap.place,
+            width: 1,
+            invert: tap.invert,
+        }
+    }
+}
+
+/// Taps of neighbouring bits, as `--map` takes them.
+pub(super) fn source(signals: &[Signal], taps: &[Tap]) -> String {
+    let (first, last) = (taps[0], taps[taps.len() - 1]);
+    let signal = &signals[first.signal];
+    let (left, right) = (signal.number(last.place), signal.number(first.place));
+    let name = printable(&format!("{}{}", signal.scope, signal.name));
+    let path = match taps.len() {
+        all if all == signal.width as usize && first.place == 0 => signal.path(),
+        1 => format!("{name}[{right}]"),
+        _ => format!("{name}[{left}:{right}]"),
+    };
+    format!("{}{path}", if first.invert { "!" } else { "" })
+}
+
 /// One bit of a signal, and where it goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Tap {
@@ -100,13 +203,14 @@ impl fmt::Display for Bit {
             Channel::Lvds => write!(f, "lvds_{}_{}", LINKS[bit / 5], PAIRS[bit % 5]),
             Channel::LvdsN => write!(f, "{}_n", Channel::Lvds.bit(self.bit)),
             Channel::LvdsWords => write!(f, "lvds_{}_d{}", LINKS[bit / 32], bit % 32 / 7),
+            Channel::LvdsClockWords => write!(f, "lvds_{}_clk", LINKS[bit / 32]),
             Channel::Tmds => write!(f, "tmds_{}", PAIRS[bit]),
             Channel::TmdsN => write!(f, "tmds_{}_n", PAIRS[bit]),
             Channel::TmdsWords => write!(f, "tmds_d{}", bit / 10),
             Channel::EdpClock => f.write_str("edp_clk"),
             Channel::EdpK => write!(f, "edp_k{}", bit / 4),
             Channel::EdpLane(lane) => write!(f, "edp_lane{lane}"),
-            Channel::Parallel => f.write_str(["pclk", "de", "vblank"][bit]),
+            Channel::Parallel => f.write_str(["pclk", "de", "vblank", "hsync", "vsync"][bit]),
             Channel::Colour(colour @ 0..3) => f.write_str(COLOURS[usize::from(colour)]),
             Channel::Colour(colour) => write!(f, "second_{}", COLOURS[usize::from(colour - 3)]),
             Channel::Slow if self.bit == SCL => f.write_str("ddc_scl"),
@@ -119,7 +223,7 @@ impl fmt::Display for Bit {
 /// The roles, for messages.
 pub(super) const ROLES: &str = "lvds_a_clk, lvds_a_d0..d3, lvds_b_*, tmds_clk and tmds_d0..d2 \
     (each also with _p or _n); edp_clk, edp_lane0..3, edp_k0..3, aux, hpd; \
-    pclk, de, blank, vblank, red, green, blue, rgb, second_*; \
+    pclk, de, blank, vblank, hsync, vsync, red, green, blue, rgb, second_*; \
     vdd_en, vled_en, bl_pwm, bl_en, self_test, dcr_en, link_active, video_active, lvds_driven; ddc_scl, ddc_sda";
 
 /// The form in which a trace holds its pixels.

@@ -1,7 +1,7 @@
 //! Judges an unbroken stretch of a trace.
 
+use super::binding::Binding;
 use super::decode::{Clock, Input};
-use super::find::Binding;
 use super::levels::{Levels, Listener};
 use super::read::changes::Bits;
 use super::roles::{Channel, SCL, SDA, Video};
@@ -49,7 +49,7 @@ impl Listener for Sessions<'_> {
                 .is_some_and(|remark| remark.expect_video && time + self.step > remark.end)
                 && self.from == 0;
             session.finish_video(time, self.judge);
-            self.hint(&session, time);
+            self.hint(&session);
             session.finish(time, whole_run, self.judge);
         }
     }
@@ -57,7 +57,7 @@ impl Listener for Sessions<'_> {
 
 impl Sessions<'_> {
     /// Points at the likely reasons why `session` showed no good picture, or no EDID.
-    fn hint(&mut self, session: &Session, time: Femtos) {
+    fn hint(&mut self, session: &Session) {
         let (name, judge) = (self.name, &mut *self.judge);
         if let Some(clock) = &session.clock {
             clock.judge(name, judge);
@@ -68,21 +68,16 @@ impl Sessions<'_> {
                 )
             });
         }
-        match session.video.as_ref().filter(|_| judge.is_puzzled()) {
-            Some(Input::Edp(input)) => {
-                if let Some(cause) = input.latest.explain(&judge.panel) {
-                    judge.undecodable(cause, time);
-                }
-            }
-            Some(input) => {
-                if let Some(still) = input.still_pairs() {
-                    judge.notes.push(format!(
-                        "{name}: Unless the picture explains it, check the wiring: {still}."
-                    ));
-                    judge.stillness.get_or_insert(still);
-                }
-            }
-            None => {}
+        if let Some(still) = session
+            .video
+            .as_ref()
+            .filter(|_| judge.is_puzzled())
+            .and_then(Input::still_pairs)
+        {
+            judge.notes.push(format!(
+                "{name}: Unless the picture explains it, check the wiring: {still}."
+            ));
+            judge.stillness.get_or_insert(still);
         }
         let has_edid =
             |bus: &Option<ddc::Monitor>| bus.as_ref().and_then(ddc::Monitor::edid).is_some();
@@ -276,8 +271,11 @@ impl Session {
         if let Some(top) = top {
             judge.top_of_frame(top);
         }
-        let receiver = self.video.as_mut().and_then(Input::lvds);
-        judge.diagnose(receiver.map(|receiver| receiver.evidence()), time);
+        let Some(video) = &mut self.video else { return };
+        video.remark(judge);
+        if !video.blame_wiring(judge, time) {
+            judge.diagnose(video.lvds().map(|receiver| receiver.evidence()), time);
+        }
     }
 
     fn finish(mut self, time: Femtos, whole_run: bool, judge: &mut Judge) {

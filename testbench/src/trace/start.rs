@@ -6,7 +6,9 @@ use crate::judge::rules;
 use crate::pins::{Femtos, seconds};
 
 /// The rules that a reset can break. Those that protect the panel hold in a reset too.
-const BY_RESET: [Rule; 8] = [
+const BY_RESET: [Rule; 10] = [
+    rules::HSYNC,
+    rules::VSYNC,
     rules::CLOCK_SHAPE,
     rules::LINKS_AGREE,
     rules::TMDS_CODE,

@@ -5,6 +5,7 @@ mod foreign;
 mod habits;
 mod junk;
 mod link_rules;
+mod planted;
 mod quirks;
 mod source;
 mod streams;

@@ -175,6 +175,20 @@ pub fn raster(panel: &Panel, frames: u32, picture: impl Picture) -> Vec<Option<[
         .collect()
 }
 
+/// The levels of VSYNC above HSYNC at each clock, from the first visible pixel.
+pub fn syncs(panel: &Panel, frames: u32) -> Vec<usize> {
+    let mode = panel.modes[0];
+    let levels = |index: u32| {
+        let (x, y) = (index % mode.htotal(), index / mode.htotal() % mode.vtotal());
+        let across = x.wrapping_sub(mode.hactive + mode.hfront) < mode.hsync;
+        let down = y.wrapping_sub(mode.vactive + mode.vfront) < mode.vsync;
+        usize::from(across == mode.hsync_positive) | usize::from(down == mode.vsync_positive) << 1
+    };
+    (0..frames * mode.htotal() * mode.vtotal())
+        .map(levels)
+        .collect()
+}
+
 /// Asserts a pass whose frames are `picture`.
 #[track_caller]
 pub fn assert_shows(report: &Report, picture: impl Picture) {

@@ -40,10 +40,14 @@ fn a_dead_clock_pin_is_not_replaced_from_further_in() {
 
     let lanes = ["", NAMED[1], NAMED[2], NAMED[3]];
     let named_lanes = bench().pins(&stream(), &lanes);
-    named_lanes.assert_refused(&single(), &[], "no signal beside the lanes repeats 1100011");
+    named_lanes.assert_refused(&single(), &[], "lacks lvds_a_clk");
 
     let nameless = bench().pins(&without(0), &NAMELESS);
-    nameless.assert_refused(&single(), &[], "tb.k2, tb.m5, tb.p1 send LVDS words");
+    nameless.assert_refused(
+        &single(),
+        &[],
+        "lanes (tb.k2, tb.m5, tb.p1, at 20 MHz) is like their clock",
+    );
     assert_coords(
         &nameless.check(&single(), &["lvds_a_clk=tb.dut.shifted[3]"]),
         2,
@@ -116,7 +120,11 @@ fn the_wrong_number_of_links_is_named() {
         other
     };
     let one = bench().pins(&stream(), &NAMELESS);
-    one.assert_refused(&split(single(), 2), &[], "on the slots of tb.j7, at 20 MHz");
+    one.assert_refused(
+        &split(single(), 2),
+        &[],
+        "at 10 MHz, but 3 signals change like lanes (tb.k2, tb.m5, tb.p1, at 20 MHz)",
+    );
     let two = Dump::default().pairs(
         "gpio",
         &Stream::coords(&dual(), 2),
@@ -172,11 +180,21 @@ fn words_are_not_replaced_from_further_in() {
     };
     let clock = Dump::default().clock("tb.c", 50_000.0, stream().words.len());
     let inner = add(clock, "tb.dut", &stream());
-    add(inner.clone(), "tb", &without(3)).assert_refused(&single(), &[], "none beside them has DE");
+    assert_broken(
+        &add(inner.clone(), "tb", &without(3)).check(&single(), &[]),
+        &["data-enable"],
+    );
+    let ramp = Stream::new(&single(), 2, |x, _, _| [x as u8 % 64; 3]);
+    let copied = add(inner.clone(), "tb.ramp", &ramp);
+    assert_broken(
+        &add(copied, "tb", &ramp.with(|word| word[0][3] = 0)).check(&single(), &[]),
+        &["data-enable"],
+    );
     let report = inner
         .constant("tb.dut.clk_word", 7, 0b111_1000)
         .check(&single(), &[]);
-    assert_noted(&report, "holds 1111000");
+    assert_broken(&report, &["lvds-clock-shape"]);
+    assert!(report.findings[0].message.contains("holds 1111000"));
 }
 
 #[test]

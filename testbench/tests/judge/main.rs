@@ -4,6 +4,7 @@ mod bench;
 mod dump;
 mod source;
 mod vcd_text;
+mod verdicts;
 
 mod bad_input;
 mod ddc;
@@ -15,6 +16,7 @@ mod lookalikes;
 mod lvds;
 mod names;
 mod patterns;
+mod planted;
 mod power;
 mod properties;
 mod report;

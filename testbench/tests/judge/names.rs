@@ -78,22 +78,14 @@ fn the_outermost_signal_wins_and_equals_are_refused() {
     let inner = "$scope struct dut $end $var logic 1 ~ lvds_a_d0 $end $upscope $end $upscope $end";
     assert_coords(&check(&dual(), text.replacen("$upscope $end", inner, 1)), 2);
 
-    let twin = text.replacen(
-        "$upscope $end",
-        "$upscope $end $scope module twin $end $var wire 1 ~ lvds_a_d0 $end $upscope $end",
-        1,
-    );
-    let error = try_check(&dual(), twin.clone(), &options(None, &[]))
-        .unwrap_err()
-        .to_string();
+    let twins = "$timescale 1ms $end $scope module a $end $var wire 1 ! vdd_en $end $upscope $end \
+                 $scope module b $end $var wire 1 ? vdd_en $end $upscope $end $enddefinitions $end #0 0! 0? #9 1! ";
+    let error = try_check(&dual(), twins, &options(None, &[])).unwrap_err();
     assert!(
-        error.contains("both tb.lvds_a_d0 and twin.lvds_a_d0"),
+        error.to_string().contains("both a.vdd_en and b.vdd_en"),
         "{error}"
     );
-    assert_coords(
-        &try_check(&dual(), twin, &options(None, &["lvds_a_d0=tb.lvds_a_d0"])).unwrap(),
-        2,
-    );
+    assert!(try_check(&dual(), twins, &options(None, &["vdd_en=a.vdd_en"])).is_ok());
 }
 
 #[test]
@@ -145,5 +137,43 @@ fn a_malformed_mapping_is_refused() {
             .unwrap_err()
             .to_string();
         assert!(error.contains(words), "{error}");
+    }
+}
+
+#[test]
+fn the_slow_signals_go_by_many_names_with_or_without_separators() {
+    for (role, names) in [
+        (
+            "vdd_en",
+            "vdden vddenable vddon envdd vccen pwren poweren power_enable panelpower lcdpwr o_LCD_VDD_EN_pad",
+        ),
+        ("vled_en", "vleden vled vledon blpower blpwr blpwren"),
+        (
+            "bl_pwm",
+            "blpwm pwm backlightpwm ledpwm bkltpwm bkltctl bklt_ctrl bl_ctrl dim",
+        ),
+        (
+            "bl_en",
+            "blen blenable blon backlighten BacklightOn bklten inven inverteren edp_bl_en",
+        ),
+        ("link_active", "linkactive"),
+        ("lvds_driven", "lvdsdriven"),
+        ("self_test", "selftest self_test bist bisten"),
+        ("dcr_en", "dcren"),
+        ("hpd", "hotplug hot_plug dp_hpd"),
+        ("aux", "auxp auxch auxchp AUX+ dp_aux_p"),
+        (
+            "ddc_scl",
+            "ddcscl i2cscl I2C_SCL edidscl ddcclk edidclk clkedid",
+        ),
+        ("ddc_sda", "ddcsda i2c_sda ddcdata ddcdat ediddata dataedid"),
+    ] {
+        let other = if role == "ddc_scl" { "sda" } else { "scl" };
+        for name in names.split(' ') {
+            let text = format!(
+                "$timescale 1ms $end $var wire 1 ! {name} $end $var wire 1 ? {other} $end $enddefinitions $end #0 0! #1 "
+            );
+            assert_noted(&check(&dual(), text), &format!("{role}={name}"));
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::bench::*;
 use crate::dump::*;
-use crate::source::coords;
+use crate::source::{Picture, coords};
 use crate::vcd_text::assert_coords;
 use panelsmith_panel::{LvdsMapping, Mode, Panel};
 
@@ -30,25 +30,25 @@ fn encode(level: u8, balance: &mut i32) -> u16 {
     word
 }
 
-/// Two frames of DVI, with HSYNC.
-fn dvi() -> Vec<[u16; 3]> {
+pub fn dvi_of(panel: &Panel, frames: u32, picture: impl Picture) -> Vec<[u16; 3]> {
     let mut balances = [0; 3];
-    let word = |(at, pixel): (usize, Option<[u8; 3]>)| match pixel {
+    let word = |(pixel, syncs): (Option<[u8; 3]>, usize)| match pixel {
         Some(pixel) => [0, 1, 2].map(|channel| encode(pixel[2 - channel], &mut balances[channel])),
         None => {
             balances = [0; 3];
-            [
-                CONTROL[usize::from((102..109).contains(&(at % 120)))],
-                CONTROL[0],
-                CONTROL[0],
-            ]
+            [CONTROL[syncs], CONTROL[0], CONTROL[0]]
         }
     };
-    raster(&panel(), 2, coords(&panel()))
+    raster(panel, frames, picture)
         .into_iter()
-        .enumerate()
+        .zip(syncs(panel, frames))
         .map(word)
         .collect()
+}
+
+/// Two frames of DVI.
+fn dvi() -> Vec<[u16; 3]> {
+    dvi_of(&panel(), 2, coords(&panel()))
 }
 
 /// The same with HDMI's guard bands, and an island in each blank line.
@@ -67,7 +67,7 @@ fn hdmi() -> Vec<[u16; 3]> {
     words
 }
 
-fn as_words(panel: &Panel, words: &[[u16; 3]], paths: [&str; 3]) -> Dump {
+pub fn as_words(panel: &Panel, words: &[[u16; 3]], paths: [&str; 3]) -> Dump {
     let clock = Dump::default().clock("tb.tick", period(panel), words.len());
     (0..3).fold(clock, |dump, channel| {
         dump.with(
@@ -80,7 +80,7 @@ fn as_words(panel: &Panel, words: &[[u16; 3]], paths: [&str; 3]) -> Dump {
 }
 
 /// The channels come 0, 2.3 and 1.4 bits late.
-fn on_pairs(panel: &Panel, words: &[[u16; 3]], paths: [&str; 4]) -> Dump {
+pub fn on_pairs(panel: &Panel, words: &[[u16; 3]], paths: [&str; 4]) -> Dump {
     let (clock, bit) = (
         Dump::default().clock(paths[3], period(panel), words.len()),
         period(panel) / 10.0,
@@ -98,8 +98,8 @@ fn on_pairs(panel: &Panel, words: &[[u16; 3]], paths: [&str; 4]) -> Dump {
     })
 }
 
-const WORDS: [&str; 3] = ["tb.enc_blue", "tb.enc_green", "tb.enc_red"];
-const PAIRS: [&str; 4] = ["hdmi_tx0_p", "hdmi_tx1_p", "hdmi_tx2_p", "hdmi_clk_p"];
+pub const WORDS: [&str; 3] = ["tb.enc_blue", "tb.enc_green", "tb.enc_red"];
+pub const PAIRS: [&str; 4] = ["hdmi_tx0_p", "hdmi_tx1_p", "hdmi_tx2_p", "hdmi_clk_p"];
 
 #[test]
 fn dvi_and_hdmi_are_decoded_in_either_form() {
@@ -135,7 +135,7 @@ fn a_broken_link_is_not_made_whole_from_further_in() {
         assert_noted(&report, "tmds_clk=tb.hdmi_txc_p");
     }
     outer(["tb.j1", "tb.j2", "tb.j3"]).assert_refused(&panel(), &[], "lacks tmds_clk");
-    outer(["tb.j1", "tb.j2", ""]).assert_refused(&panel(), &[], "no third signal");
+    outer(["tb.j1", "tb.j2", ""]).assert_refused(&panel(), &[], "but 2 signals change");
 }
 
 #[test]
@@ -143,8 +143,7 @@ fn the_syncs_show_which_channel_is_blue() {
     let dump = on_pairs(&panel(), &dvi(), ["z", "y", "x", "w"]);
     let report = dump.check(&panel(), &[]);
     assert_coords(&report, 2);
-    let misread = on_pairs(&panel(), &dvi(), ["z", "x", "y", "w"]).check(&panel(), &[]);
-    assert_noted(&misread, "--map 'tmds_d1=x,tmds_d2=y'");
+    assert_noted(&report, "--map 'tmds_d0=z,tmds_d1=y,tmds_d2=x'");
     let crossed = dump.check(&panel(), &["tmds_d1=x", "tmds_d2=y"]);
     assert_eq!(
         crossed.diagnosis.unwrap(),
@@ -160,7 +159,7 @@ fn each_rule_of_the_coding_can_break() {
         as_words(&panel(), &words, WORDS).check(&panel(), &[])
     };
     assert!(broken_by(&|words| words[500][1] = 0x155).broke("tmds-code"));
-    assert!(broken_by(&|words| words[238] = words[237]).broke("tmds-code"));
+    assert!(broken_by(&|words| words[239] = words[240]).broke("tmds-code"));
     assert_broken(
         &broken_by(&|words| words[41 * 120 + 30][2] = 0x100),
         &["tmds-code"],

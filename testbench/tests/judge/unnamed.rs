@@ -101,7 +101,7 @@ fn a_bus_may_hold_both_legs_or_other_things() {
 fn more_lanes_than_the_panel_has_are_refused() {
     let stream = Stream::new(&small(1, 24, LvdsMapping::Jeida), 1, own);
     let dump = Dump::default().pairs("q", &stream, &[0, 4, 3, 2, 1]);
-    dump.assert_refused(&single(), &[], "but 4 signals change on the slots of q[4]");
+    dump.assert_refused(&single(), &[], "but 4 signals change like lanes (q[0], ");
 }
 
 #[test]
@@ -254,7 +254,7 @@ fn blanking_may_be_two_signals() {
     // By a clock that is four times as fast, the blanking is as long as a line.
     let enabled = with(["HBlank", "VBlank"]).clock("a_clk", 12_500.0, 8 * 5760);
     assert_shows(&enabled.check(&single(), &[]), own);
-    with(["hblank", ""]).assert_refused(&single(), &[], "not only syncs");
+    with(["hblank", ""]).assert_refused(&single(), &[], "none are named as both syncs");
 }
 
 #[test]

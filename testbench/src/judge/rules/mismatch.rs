@@ -1,6 +1,8 @@
 //! Names the mistake in a pixel source that explains a wrong picture, on any kind of link.
 
+use super::{HSYNC, VSYNC};
 use crate::frame::Frame;
+use crate::judge::ledger::Rule;
 use crate::judge::pattern::{Canvas, Pattern};
 use crate::judge::rules::pixels::find_bar;
 use std::fmt;
@@ -8,11 +10,13 @@ use std::fmt;
 pub(crate) const COLOURS: [&str; 3] = ["red", "green", "blue"];
 
 #[derive(Clone, Copy, Debug)]
-enum Mistake {
+pub(crate) enum Mistake {
     /// For red, green and blue, the colour that arrives in its place.
     Colours([usize; 3]),
-    /// This colour is always 0.
-    Dark(usize),
+    /// One bit of a colour, or all of them, always has this level.
+    Stuck(usize, Option<u32>, bool),
+    /// A TMDS pair is inverted, which inverts all but bit 0 of its colour.
+    ChannelInverted(usize),
     BitsReversed,
     Negative,
     PairsSwapped,
@@ -25,7 +29,11 @@ enum Mistake {
 }
 
 /// The first of `patterns` that one mistake turns into `frame`, and the mistake.
-pub(crate) fn explain(frame: &Frame, patterns: &[Pattern]) -> Option<(Pattern, String)> {
+pub(crate) fn explain(
+    frame: &Frame,
+    patterns: &[Pattern],
+    is_tmds: bool,
+) -> Option<(Pattern, Mistake)> {
     let colours = [[2, 1, 0], [1, 0, 2], [0, 2, 1], [1, 2, 0], [2, 0, 1]].map(Mistake::Colours);
     let others = [
         Mistake::BitsReversed,
@@ -34,10 +42,13 @@ pub(crate) fn explain(frame: &Frame, patterns: &[Pattern]) -> Option<(Pattern, S
         Mistake::Doubled,
     ];
     let shifts = (1..=8).flat_map(|by| [Mistake::Late(by), Mistake::Late(-by)]);
+    let bits = [None].into_iter().chain((0..frame.depth).map(Some));
+    let stuck = bits.flat_map(|bit| (0..6).map(move |at| Mistake::Stuck(at % 3, bit, at >= 3)));
     let mistakes = colours
         .into_iter()
         .chain(others)
-        .chain([0, 1, 2].map(Mistake::Dark))
+        .chain(stuck)
+        .chain((0..3).filter(|_| is_tmds).map(Mistake::ChannelInverted))
         .chain(shifts)
         .chain([1, -1].map(Mistake::Low));
     // One colour for another says too little about the cause.
@@ -45,19 +56,7 @@ pub(crate) fn explain(frame: &Frame, patterns: &[Pattern]) -> Option<(Pattern, S
         .iter()
         .filter(|pattern| !matches!(pattern, Pattern::Solid(_)))
         .find_map(|&pattern| {
-            let Frame {
-                width,
-                height,
-                depth,
-                ..
-            } = *frame;
-            let canvas = Canvas {
-                pattern,
-                width,
-                height,
-                depth,
-                bar: find_bar(&frame.pixels),
-            };
+            let (canvas, width) = (canvas_of(frame, pattern), frame.width);
             let explains = |mistake: &Mistake| {
                 let mut pixels = (0..).zip(&frame.pixels).filter_map(|(index, &seen)| {
                     let (x, y) = (index % width, index / width);
@@ -66,19 +65,62 @@ pub(crate) fn explain(frame: &Frame, patterns: &[Pattern]) -> Option<(Pattern, S
                 pixels.clone().all(|(seen, made, _)| seen == made)
                     && pixels.any(|(seen, _, meant)| seen != meant)
             };
-            Some((pattern, mistakes.clone().find(explains)?.to_string()))
+            Some((pattern, mistakes.clone().find(explains)?))
         })
 }
 
+/// One of `patterns` that `frame` shows in two colours, and the third colour.
+pub(crate) fn in_two_colours(
+    frame: &Frame,
+    patterns: impl Iterator<Item = Pattern>,
+) -> Option<(Pattern, &'static str)> {
+    let mut drawn = patterns.filter(|pattern| !matches!(pattern, Pattern::Solid(_)));
+    drawn.find_map(|pattern| {
+        let canvas = canvas_of(frame, pattern);
+        let is_right = |colour: usize| {
+            let mut pixels = (0..).zip(&frame.pixels);
+            pixels.all(|(at, seen)| {
+                seen[colour] == canvas.pixel(at % frame.width, at / frame.width)[colour]
+            })
+        };
+        let wrong: Vec<_> = (0..3).filter(|&colour| !is_right(colour)).collect();
+        (wrong.len() == 1).then(|| (pattern, COLOURS[wrong[0]]))
+    })
+}
+
+fn canvas_of(frame: &Frame, pattern: Pattern) -> Canvas {
+    Canvas {
+        pattern,
+        width: frame.width,
+        height: frame.height,
+        depth: frame.depth,
+        bar: find_bar(&frame.pixels),
+    }
+}
+
 impl Mistake {
+    /// The rule that it may break besides that of the pixels.
+    pub fn also_breaks(self) -> Option<Rule> {
+        match self {
+            Mistake::ChannelInverted(2) | Mistake::Late(_) => Some(HSYNC),
+            Mistake::Low(_) => Some(VSYNC),
+            _ => None,
+        }
+    }
+
     /// What this mistake shows at `x`, `y`; `None` where it shows something from outside.
     fn pixel(self, canvas: &Canvas, x: u32, y: u32) -> Option<[u8; 3]> {
         let at = |x, y| (x < canvas.width && y < canvas.height).then(|| canvas.pixel(x, y));
         let spare = 8 - canvas.depth;
         match self {
             Mistake::Colours(order) => at(x, y).map(|pixel| order.map(|colour| pixel[colour])),
-            Mistake::Dark(colour) => at(x, y).map(|mut pixel| {
-                pixel[colour] = 0;
+            Mistake::Stuck(colour, bit, high) => at(x, y).map(|mut pixel| {
+                let lost = bit.map_or(0xFF >> spare, |bit| 1 << bit);
+                pixel[colour] = pixel[colour] & !lost | if high { lost } else { 0 };
+                pixel
+            }),
+            Mistake::ChannelInverted(colour) => at(x, y).map(|mut pixel| {
+                pixel[colour] ^= 0xFE >> spare;
                 pixel
             }),
             Mistake::BitsReversed => {
@@ -101,7 +143,16 @@ impl fmt::Display for Mistake {
                 let [a, b, c] = order.map(|colour| COLOURS[colour]);
                 write!(f, "the colours come in the order {a}, {b}, {c}")
             }
-            Mistake::Dark(colour) => write!(f, "{} is stuck at 0", COLOURS[colour]),
+            Mistake::Stuck(colour, bit, high) => {
+                let part = bit.map(|bit| format!("bit {bit} of ")).unwrap_or_default();
+                write!(
+                    f,
+                    "{part}{} is stuck at {}",
+                    COLOURS[colour],
+                    u8::from(high)
+                )
+            }
+            Mistake::ChannelInverted(colour) => write!(f, "channel {} is inverted", 2 - colour),
             Mistake::BitsReversed => write!(f, "the bit order of each colour is reversed"),
             Mistake::Negative => write!(f, "every colour bit is inverted"),
             Mistake::PairsSwapped => write!(f, "odd and even pixels are swapped"),

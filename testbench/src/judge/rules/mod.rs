@@ -4,6 +4,7 @@ pub(crate) mod mismatch;
 pub(crate) mod pixels;
 pub(crate) mod power;
 pub(crate) mod raster;
+pub(crate) mod syncs;
 pub(crate) mod timing;
 
 use crate::judge::ledger::{Ledger, Rule};
@@ -22,9 +23,11 @@ rules! {
     TMDS_CODE "tmds-code" "every TMDS word is one that an encoder makes";
     TMDS_CHANNELS "tmds-channels" "the TMDS channels blank together, and only channel 0 has the syncs";
     CLOCK "clock-frequency" "the clock is inside the panel's range";
-    LINE_TOTAL "line-total" "the length of a line is inside the panel's range";
-    FRAME_TOTAL "frame-total" "the lines in a frame are inside the panel's range";
+    LINE_TOTAL "line-total" "the length of a line is inside the panel's range, or is the mode's";
+    FRAME_TOTAL "frame-total" "the lines in a frame are inside the panel's range, or are the mode's";
     FRAME_RATE "frame-rate" "the frame rate is inside the panel's range";
+    HSYNC "hsync" "HSYNC pulses once a line, with the mode's polarity, width and place";
+    VSYNC "vsync" "VSYNC pulses once a frame, with the mode's polarity, width and place";
     ACTIVE_SIZE "active-size" "the picture has the panel's width, height and depth";
     DATA_ENABLE "data-enable" "DE pulses once a line, at a steady pace";
     PIXELS "pixels" "every pixel of every frame is the pattern's";
@@ -46,11 +49,13 @@ rules! {
     VIDEO_SEEN "video-seen" "the input shows a whole frame";
     BACKLIGHT_SEEN "backlight-seen" "the run lights the backlight";
     POWER_DOWN_SEEN "power-down-seen" "the run ends with the panel powered down";
+    STRICT "strict" "the verdict rests on no assumption";
     NOTHING_TO_JUDGE "nothing-to-judge" "the input decides at least one rule";
 }
 
 /// The rules that only some inputs bring into play; they are never listed as not checked.
-pub(crate) const OCCASIONAL: [Rule; 12] = [
+pub(crate) const OCCASIONAL: [Rule; 13] = [
+    CLOCK_SHAPE,
     TMDS_CODE,
     TMDS_CHANNELS,
     DDC_CLOCK,

@@ -51,6 +51,8 @@ pub(crate) struct Pixels {
     since: Femtos,
     drawing: Option<Drawing>,
     next_bar: Option<u32>,
+    /// The last whole frame that was compared with no pattern.
+    pub unjudged: Option<Arc<Frame>>,
     /// The first frame with a wrong pixel, and what it should have shown.
     pub wrong: Option<(Arc<Frame>, Canvas)>,
 }
@@ -81,6 +83,9 @@ impl Pixels {
     /// Judges `frame`: a whole one, or the top of one that is `height` lines high.
     pub fn judge(&mut self, ledger: &mut Ledger, frame: &Arc<Frame>, height: u32) {
         let Some(canvas) = self.canvas_for(frame, height) else {
+            if frame.height == height && self.expected != Expected::Input {
+                self.unjudged = Some(Arc::clone(frame));
+            }
             return self.interrupt();
         };
         self.next_bar = (canvas.pattern == Pattern::MovingBar).then(|| canvas.next_bar());

@@ -19,7 +19,9 @@ pub(crate) struct Timing {
     pub links: u32,
     pub depth: u32,
     pub limits: panelsmith_panel::Limits,
-    listed_mhz: Vec<f64>,
+    /// The source drives a monitor, which takes only the mode, unless the panel has limits of its own.
+    pub held_to_mode: bool,
+    listed: Vec<Mode>,
 }
 
 impl Timing {
@@ -28,13 +30,13 @@ impl Timing {
             Link::Lvds { links, .. } => links,
             Link::Edp { .. } => 1,
         };
-        let per_link = |mode: &Mode| mode.pixel_clock_hz() / 1e6 / f64::from(links);
         Self {
             mode: panel.modes[0],
             links,
             depth: panel.link.bpp() / 3,
             limits: panel.limits.clone(),
-            listed_mhz: panel.modes.iter().map(per_link).collect(),
+            held_to_mode: false,
+            listed: panel.modes.clone(),
         }
     }
 
@@ -43,14 +45,36 @@ impl Timing {
         (1e15 / self.mode.refresh_hz().max(1.0)) as Femtos
     }
 
+    /// The panel's modes that have the size of the picture.
+    pub fn modes(&self) -> impl Iterator<Item = &Mode> {
+        let size = |mode: &Mode| (mode.hactive, mode.vactive);
+        self.listed
+            .iter()
+            .filter(move |mode| size(mode) == size(&self.mode))
+    }
+
+    /// Of a `figure` that those modes have, the value that is nearest to `measured`.
+    pub fn nearest(&self, measured: f64, figure: impl Fn(&Mode) -> f64) -> f64 {
+        nearest(measured, self.modes().map(figure))
+    }
+
+    /// A panel that states its own totals follows DE, and ignores the syncs.
+    pub fn holds_syncs(&self) -> bool {
+        self.held_to_mode && [self.limits.htotal, self.limits.vtotal] == [Range::default(); 2]
+    }
+
     /// Judges a pixel clock that is known to within the fraction `doubt`.
     pub fn pixel_clock(&self, ledger: &mut Ledger, time: Femtos, hertz: f64, doubt: f64) {
-        let mhz = hertz / 1e6 / f64::from(self.links);
+        let per_link = |hertz: f64| hertz / 1e6 / f64::from(self.links);
+        let mhz = per_link(hertz);
+        let listed = nearest(
+            mhz,
+            self.listed
+                .iter()
+                .map(|mode| per_link(mode.pixel_clock_hz())),
+        );
         let (name, limit) = if self.limits.clock_mhz == Range::default() {
-            let distance = |listed: &f64| (listed - mhz).abs();
-            let listed = self.listed_mhz.iter().copied();
-            let nearest = listed.min_by(|a, b| distance(a).total_cmp(&distance(b)));
-            let bound = |sign: f64| nearest.unwrap_or(mhz) * (1.0 + sign * CLOCK_TOLERANCE);
+            let bound = |sign: f64| listed * (1.0 + sign * CLOCK_TOLERANCE);
             (
                 "clock (our own 1% bound)",
                 Range::between(bound(-1.0), bound(1.0)),
@@ -59,6 +83,7 @@ impl Timing {
             ("clock", self.limits.clock_mhz)
         };
         let doubt = mhz * (doubt + RATE_DOUBT);
+        ledger.mode_figures.insert(name, listed);
         Gauge::new(rules::CLOCK, name, "MHz", limit).read(ledger, time, mhz, doubt);
     }
 
@@ -69,7 +94,13 @@ impl Timing {
             "clocks",
             self.limits.htotal,
         );
-        gauge.read(ledger, time, pixels / f64::from(self.links), 0.0);
+        let listed = self.nearest(pixels, |mode| mode.htotal().into());
+        self.total(
+            gauge,
+            ledger,
+            time,
+            [pixels, listed].map(|pixels| pixels / f64::from(self.links)),
+        );
     }
 
     pub fn frame_total(&self, ledger: &mut Ledger, time: Femtos, lines: u32) {
@@ -79,7 +110,23 @@ impl Timing {
             "lines",
             self.limits.vtotal,
         );
-        gauge.read(ledger, time, f64::from(lines), 0.0);
+        let listed = self.nearest(lines.into(), |mode| mode.vtotal().into());
+        self.total(gauge, ledger, time, [lines.into(), listed]);
+    }
+
+    fn total(&self, gauge: Gauge, ledger: &mut Ledger, time: Femtos, [measured, listed]: [f64; 2]) {
+        if self.held_to_mode && gauge.limit == Range::default() {
+            return ledger.compare(
+                gauge.rule,
+                (gauge.name, gauge.unit),
+                time,
+                measured,
+                listed,
+                true,
+            );
+        }
+        ledger.mode_figures.insert(gauge.name, listed);
+        gauge.read(ledger, time, measured, 0.0);
     }
 
     pub fn frame_rate(&self, ledger: &mut Ledger, time: Femtos, hertz: f64) {
@@ -89,6 +136,9 @@ impl Timing {
             "Hz",
             self.limits.frame_rate_hz,
         );
+        ledger
+            .mode_figures
+            .insert(gauge.name, self.nearest(hertz, Mode::refresh_hz));
         gauge.read(ledger, time, hertz, hertz * RATE_DOUBT);
     }
 
@@ -126,4 +176,11 @@ impl Timing {
         }
         right
     }
+}
+
+fn nearest(measured: f64, listed: impl Iterator<Item = f64>) -> f64 {
+    let distance = |listed: &f64| (listed - measured).abs();
+    listed
+        .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        .unwrap_or(measured)
 }

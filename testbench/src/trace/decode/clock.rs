@@ -4,7 +4,7 @@ use crate::judge::Judge;
 use crate::judge::ledger::number;
 use crate::judge::rules;
 use crate::pins::{Femtos, seconds};
-use crate::trace::find::Binding;
+use crate::trace::binding::Binding;
 use crate::trace::levels::Levels;
 use crate::trace::roles::{Bit, Channel, PIXEL_CLOCK, Video};
 use panelsmith_panel::Link;

@@ -54,6 +54,14 @@ impl Edp {
         self.gearbox.samples.clear();
     }
 
+    pub fn note(&self) -> Option<String> {
+        let is_unusual = self.receiver.mode().is_some() && !self.receiver.has_standard_nvid();
+        is_unusual.then(|| {
+            "Nvid is not 0x8000. The standard allows that, but a few panels then stay black."
+                .to_owned()
+        })
+    }
+
     pub fn finish(&mut self, ledger: &mut Ledger, events: &mut Vec<LinkEvent>) {
         self.receiver.finish(events, ledger);
         // The codes were ours, so the source has not shown that it keeps these rules.

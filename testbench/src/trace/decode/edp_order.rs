@@ -5,8 +5,8 @@
 
 use super::symbols::Gearbox;
 use crate::frame::LinkEvent;
-use crate::judge::ledger::Ledger;
-use crate::judge::links::edp::Receiver;
+use crate::judge::ledger::{Ledger, Rule};
+use crate::judge::links::edp::{RULES, Receiver, rules};
 use crate::pins::Femtos;
 use panelsmith_panel::Panel;
 use std::collections::VecDeque;
@@ -15,7 +15,7 @@ use std::fmt;
 /// Enough for a dozen lines, in 2.5 MiB.
 const MOST_WORDS: usize = 1 << 16;
 /// Rules that no order of the bits can break or mend.
-const UNRELATED: [&str; 2] = ["edp-link-rate", "edp-lane-count"];
+const UNRELATED: [Rule; 2] = [rules::LINK_RATE, rules::LANE_COUNT];
 
 #[derive(Clone, Copy, Debug)]
 enum Mistake {
@@ -24,6 +24,8 @@ enum Mistake {
     CodesReversed,
     SymbolsReversed,
     WordsReversed,
+    LanesExchanged(usize, usize),
+    LanesReversed,
 }
 
 /// The last words that were not electrical idle.
@@ -50,9 +52,9 @@ impl LatestWords {
         }
     }
 
-    /// The mistake in words, if the lanes make sense only with it undone.
-    pub fn explain(&self, panel: &Panel) -> Option<String> {
-        if self.is_video(panel, |_, word| word) {
+    /// The mistake in words, if the lanes make sense only with it undone, and the rules that it can break.
+    pub fn explain(&self, panel: &Panel) -> Option<(String, Vec<Rule>)> {
+        if self.is_video(panel, |lanes| lanes) {
             return None;
         }
         let inversions = (1..1 << panel.link.width().min(4)).map(Mistake::Inverted);
@@ -62,26 +64,40 @@ impl LatestWords {
             Mistake::WordsReversed,
         ];
         let mends = |mistake: &Mistake| {
-            self.is_video(panel, |lane, word| mistake.undo(lane, word, self.symbols))
+            self.is_video(panel, |lanes| {
+                std::array::from_fn(|lane| mistake.undo(lane, lanes, self.symbols))
+            })
         };
-        Some(inversions.chain(orders).find(mends)?.to_string())
+        let count = panel.link.width().min(4) as usize;
+        let exchanges = (1..count)
+            .flat_map(|high| (0..high).map(move |low| Mistake::LanesExchanged(low, high)));
+        let mut mistakes = inversions
+            .chain(orders)
+            .chain(exchanges)
+            .chain((count == 4).then_some(Mistake::LanesReversed));
+        let coding = RULES
+            .iter()
+            .filter(|rule| !UNRELATED.contains(rule) && !rule.id.starts_with("edp-aux"));
+        Some((mistakes.find(mends)?.to_string(), coding.copied().collect()))
     }
 
-    fn is_video(&self, panel: &Panel, mend: impl Fn(usize, u64) -> u64) -> bool {
+    fn is_video(&self, panel: &Panel, mend: impl Fn([u64; 4]) -> [u64; 4]) -> bool {
         let mut gearbox = Gearbox::new(self.symbols);
         for &(time, lanes) in &self.words {
-            gearbox.sample(time, std::array::from_fn(|lane| mend(lane, lanes[lane])));
+            gearbox.sample(time, mend(lanes));
         }
         let (mut events, mut ledger) = (Vec::new(), Ledger::default());
         Receiver::new(panel).feed(&gearbox.samples, &mut events, &mut ledger);
         let video = |event: &LinkEvent| matches!(event, LinkEvent::Video { active: true, .. });
         let mut broken = ledger.findings().iter().map(|finding| finding.rule);
-        events.iter().any(video) && broken.all(|rule| UNRELATED.contains(&rule))
+        events.iter().any(video)
+            && broken.all(|rule| UNRELATED.iter().any(|unrelated| unrelated.id == rule))
     }
 }
 
 impl Mistake {
-    fn undo(self, lane: usize, word: u64, symbols: u32) -> u64 {
+    fn undo(self, lane: usize, lanes: [u64; 4], symbols: u32) -> u64 {
+        let word = lanes[lane];
         let reversed = |word: u64| word.reverse_bits() >> (64 - 10 * symbols);
         let last_first = (0..symbols).fold(0, |all, at| all << 10 | word >> (10 * at) & 0x3FF);
         match self {
@@ -90,6 +106,11 @@ impl Mistake {
             Mistake::CodesReversed => reversed(last_first),
             Mistake::SymbolsReversed => last_first,
             Mistake::WordsReversed => reversed(word),
+            Mistake::LanesExchanged(low, high) if lane == low || lane == high => {
+                lanes[low + high - lane]
+            }
+            Mistake::LanesExchanged(..) => word,
+            Mistake::LanesReversed => lanes[3 - lane],
         }
     }
 }
@@ -104,6 +125,8 @@ impl fmt::Display for Mistake {
                 let lanes: Vec<_> = (0..4).filter(|lane| lanes >> lane & 1 != 0).collect();
                 write!(f, "lanes {lanes:?} are inverted")
             }
+            Mistake::LanesExchanged(low, high) => write!(f, "lanes {low} and {high} are exchanged"),
+            Mistake::LanesReversed => f.write_str("the four lanes are in reverse order"),
             Mistake::CodesReversed => write!(
                 f,
                 "the bits of each 10-bit code are reversed; bit 0 must be the first on the wire"

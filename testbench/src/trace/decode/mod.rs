@@ -10,13 +10,14 @@ mod symbols;
 
 pub(super) use clock::Clock;
 
-use super::find::Binding;
+use super::binding::Binding;
 use super::levels::Levels;
 use super::roles::Video;
 use crate::frame::{Frame, LinkEvent};
 use crate::judge::Judge;
 use crate::judge::ledger::Ledger;
 use crate::judge::links::lvds;
+use crate::judge::rules;
 use crate::pins::Femtos;
 use bus::Bus;
 use edp::Edp;
@@ -84,6 +85,35 @@ impl Input {
                 None
             }
             Self::Bus(input) => input.finish(ledger, events),
+        }
+    }
+
+    /// Blames a broken link on the mistake in its wiring or bit order, and says whether there is one.
+    pub fn blame_wiring(&self, judge: &mut Judge, time: Femtos) -> bool {
+        let tmds = |bus: &Bus| {
+            Some((
+                bus.capture.explain(&judge.timing)?,
+                vec![rules::TMDS_CODE, rules::TMDS_CHANNELS],
+            ))
+        };
+        let found = match self {
+            _ if judge.frames > 0 && judge.ledger.findings().is_empty() => None,
+            Self::Lvds(_) => None,
+            Self::Tmds(input) => tmds(&input.bus),
+            Self::Bus(bus) => tmds(bus),
+            Self::Edp(input) => input.latest.explain(&judge.panel),
+        };
+        found
+            .map(|(cause, coding)| judge.undecodable(cause, &coding, time))
+            .is_some()
+    }
+
+    /// Adds what the decoder took on trust or passed over.
+    pub fn remark(&self, judge: &mut Judge) {
+        match self {
+            Self::Bus(bus) => judge.assumed.extend(bus.assumption()),
+            Self::Edp(input) => judge.notes.extend(input.note()),
+            _ => {}
         }
     }
 

@@ -6,8 +6,9 @@ use crate::judge::Judge;
 use crate::judge::ledger::Ledger;
 use crate::judge::links::lvds;
 use crate::judge::links::tmds;
+use crate::judge::links::tmds::code::BitOrder;
 use crate::pins::{Femtos, LvdsSample};
-use crate::trace::find::Binding;
+use crate::trace::binding::Binding;
 use crate::trace::levels::Levels;
 use crate::trace::read::changes::Bits;
 use crate::trace::roles::{Channel, Video};
@@ -136,14 +137,17 @@ pub(in crate::trace) struct Tmds {
     pub pairs: Pairs,
     pub bus: Bus,
     deserialiser: tmds::Deserialiser,
+    /// The samples that wait in the deserialiser, and have been captured already.
+    kept: usize,
 }
 
 impl Tmds {
     pub fn new(binding: &Binding, judge: &mut Judge, levels: &Levels) -> Option<Self> {
         let pairs = Pairs::new(binding, [Channel::Tmds, Channel::TmdsN], levels);
         Some(Self {
-            deserialiser: tmds::Deserialiser::new(pairs.levels),
+            deserialiser: tmds::Deserialiser::new(pairs.levels, BitOrder::Standard),
             pairs,
+            kept: 0,
             bus: Bus::new(Video::TmdsWords, binding, judge)?,
         })
     }
@@ -158,7 +162,11 @@ impl Tmds {
     }
 
     pub fn decode(&mut self, time: Femtos, ledger: &mut Ledger, events: &mut Vec<LinkEvent>) {
+        self.bus
+            .capture
+            .keep_samples(&self.deserialiser.samples[self.kept..]);
         self.deserialiser.decode(&mut self.bus.words);
+        self.kept = self.deserialiser.samples.len();
         self.bus.decode(time, ledger, events);
     }
 }

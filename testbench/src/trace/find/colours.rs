@@ -1,173 +1,138 @@
 //! Finds the colours of an RGB bus. Nothing that they do tells red from blue, so names must.
 
-use super::names::{PACKED, packed};
-use super::scene::{Field, Scene};
-use super::spelling::Spelling;
-use crate::trace::error::Problem;
-use crate::trace::roles::{Channel, Tap};
+use super::lanes::families;
+use super::reading::Reading;
+use super::scene::Scene;
+use crate::trace::names::Word::{Bystander, Led, Rgb, TinyTapeout};
+use crate::trace::roles::{Bit, Channel, Field, Video};
+use crate::trace::stated::packed;
 
-/// The words that a design's outputs have in their names.
-const OUTPUTS: [&str; 10] = [
-    "o", "out", "pad", "pin", "lcd", "tft", "panel", "vga", "video", "sdl",
-];
+/// The bits of each colour from the lowest: red, green and blue, and then those of a second pixel.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Colours(pub [Vec<Field>; 6]);
 
-/// Signals that hold all three colours.
-#[derive(Debug, Default)]
-pub(super) struct Colours {
-    /// As for one pixel a clock, if they can be read so.
-    pub single: Vec<Tap>,
-    /// The same for two.
-    pub double: Vec<Tap>,
-    pub stem: Vec<String>,
+impl Colours {
+    fn of(each: impl IntoIterator<Item = Vec<Field>>) -> Self {
+        let mut each = each.into_iter();
+        Self(std::array::from_fn(|_| each.next().unwrap_or_default()))
+    }
+
+    pub fn pixels(&self) -> u32 {
+        if self.0[3].is_empty() { 1 } else { 2 }
+    }
+
+    pub fn has(&self, signal: usize) -> bool {
+        self.0.iter().flatten().any(|bit| bit.signal == signal)
+    }
+
+    /// The same, with what the user has mapped in its place: a whole colour, or one bit of it.
+    pub fn with_mapped(mut self, scene: &Scene) -> Self {
+        for (colour, bits) in (0..).zip(&mut self.0) {
+            let mut mapped: Vec<_> = scene.map.taps.values().copied().collect();
+            mapped.retain(|tap| tap.to.channel == Channel::Colour(colour));
+            match mapped[..] {
+                [] => {}
+                [only] if bits.len() > 1.max(only.to.bit as usize) => {
+                    bits[only.to.bit as usize] = only.into()
+                }
+                _ => *bits = mapped.into_iter().map(Field::from).collect(),
+            }
+        }
+        self
+    }
+
+    /// A reading with just the colours in it; or else the roles of those that are absent.
+    pub fn reading(&self, scene: &Scene) -> Result<Reading, Vec<Bit>> {
+        let (pixels, lengths) = (
+            self.pixels(),
+            self.0.each_ref().map(|bits| bits.len() as u32),
+        );
+        let (used, role) = (0..3 * pixels as usize, |colour| {
+            Channel::Colour(colour as u8)
+        });
+        let depth = used
+            .clone()
+            .map(|colour| lengths[colour])
+            .fold(scene.panel.link.bpp() / 3, u32::min);
+        if depth == 0 {
+            let absent = used.filter(|&colour| lengths[colour] == 0);
+            return Err(absent.map(|colour| role(colour).bit(0)).collect());
+        }
+        let tops = lengths.map(|length| length.saturating_sub(1));
+        let mut reading = Reading::new(
+            Video::Parallel {
+                pixels,
+                depth,
+                tops,
+            },
+            &[],
+        );
+        for colour in used {
+            for (at, bit) in (0..).zip(&self.0[colour]) {
+                reading.taps.extend(bit.taps(role(colour).bit(at)));
+                reading.data.push(scene.whole(bit.signal));
+            }
+        }
+        reading.data.dedup();
+        Ok(reading)
+    }
 }
 
-/// The outermost colours, with those that the user has given in their place.
-pub(super) fn find(scene: &Scene) -> Result<Colours, Problem> {
-    let bits = (0..6).flat_map(|colour| (0..16).map(move |bit| Channel::Colour(colour).bit(bit)));
-    let mapped: Vec<_> = bits.filter_map(|role| scene.claims.mapped(role)).collect();
-    let count = |channel| {
-        mapped
-            .iter()
-            .filter(|tap| tap.to.channel == channel)
-            .count()
-    };
-    let mut colours = match (0..3).all(|colour| count(Channel::Colour(colour)) > 1) {
-        true => Colours::default(),
-        false => named(scene, mapped.first())?,
-    };
-    for taps in [&mut colours.single, &mut colours.double] {
-        taps.retain(|tap| count(tap.to.channel) < 2 && scene.claims.mapped(tap.to).is_none());
-        taps.extend(&mapped);
-        taps.sort_by_key(|tap| tap.to);
-    }
-    if count(Channel::Colour(3)) > 0 {
-        if colours.double.len() == mapped.len() {
-            colours.double = std::mem::take(&mut colours.single);
+/// Each way in which signals of `scope` hold colours: apart or packed, and for one pixel or two.
+pub(super) fn find(scene: &Scene, scope: &[usize]) -> Vec<Colours> {
+    let mut signals: Vec<_> = scope.iter().map(|&signal| scene.whole(signal)).collect();
+    signals.retain(|&signal| !scene.name(signal).has_any(&[Led, Bystander]));
+    let mut found = Vec::new();
+    for family in families(scene, &signals, false) {
+        let name = scene.name(family[0]);
+        let [red, green, blue, together] = [Some(0), Some(1), Some(2), None].map(|colour| {
+            let mut members = family.clone();
+            members.retain(|&field| scene.name(field).colour() == colour);
+            ways(&members)
+        });
+        for at in 0..red.len().max(green.len()) {
+            let all = [&red, &green, &blue].map(|ways| ways.get(at).cloned().unwrap_or_default());
+            let lengths = all.each_ref().map(Vec::len);
+            if lengths.iter().all(|length| [12, 16, 20].contains(length)) {
+                let half = |at: usize| {
+                    all[at % 3][at / 3 * lengths[at % 3] / 2..][..lengths[at % 3] / 2].to_vec()
+                };
+                found.push(Colours::of((0..6).map(half)));
+            }
+            // With one colour absent, the error can name it.
+            let absent = lengths.iter().filter(|&&length| length == 0).count();
+            found.extend(
+                (absent < 2 && lengths.iter().all(|&length| length <= 16))
+                    .then(|| Colours::of(all)),
+            );
         }
-        colours.single.clear();
-    } else if !mapped.is_empty() {
-        colours.double.clear();
+        for bits in together {
+            let mut colours = Colours::default();
+            let is_packed = name.is_packed() && (bits.len() >= 12 || name.has(Rgb));
+            let places = packed(bits.len() as u32).filter(|_| is_packed);
+            for (&bit, (colour, _)) in bits.iter().zip(places.unwrap_or_default()) {
+                colours.0[usize::from(colour)].push(bit);
+            }
+            if name.has(TinyTapeout) && bits.len() == 8 {
+                // The pinout of the Tiny VGA board.
+                colours = Colours::of((0..3).map(|colour| vec![bits[4 + colour], bits[colour]]));
+            }
+            found.extend((!colours.0[0].is_empty()).then_some(colours));
+        }
     }
-    Ok(colours)
+    found
 }
 
-fn named(scene: &Scene, mapped: Option<&Tap>) -> Result<Colours, Problem> {
-    for scope in &scene.scopes {
-        let signals: Vec<_> = scope.iter().map(|&signal| scene.whole(signal)).collect();
-        let families = scene.families(&signals, Spelling::coloured);
-        let mut found: Vec<_> = families
-            .iter()
-            .flat_map(|family| of_family(scene, family))
-            .collect();
-        let first =
-            |colours: &Colours| colours.single.iter().chain(&colours.double).next().copied();
-        let rank = |colours: &Colours| {
-            let has_mapped = colours
-                .single
-                .iter()
-                .any(|tap| Some(tap.signal) == mapped.map(|tap| tap.signal));
-            let is_output = colours
-                .stem
-                .iter()
-                .any(|word| OUTPUTS.contains(&word.as_str()));
-            let is_packed = first(colours).is_some_and(|tap| tap.to.channel != Channel::Colour(0));
-            (!has_mapped, !is_output, colours.stem.len(), is_packed)
-        };
-        found.sort_by_key(rank);
-        if let [best, rival, ..] = &found[..]
-            && let (Some(a), Some(b)) = (first(best), first(rival))
-            && rank(best) == rank(rival)
-            && scene.signals[a.signal].net != scene.signals[b.signal].net
-        {
-            return Err(scene.claims.both(a.to, a.signal, b.signal));
+/// The ways in which signals with one name make a row of bits: single bits together, two vectors as
+/// two pixels, or each vector by itself.
+fn ways(signals: &[Field]) -> Vec<Vec<Field>> {
+    let bits = |signals: &[Field]| Vec::from_iter(signals.iter().flat_map(|signal| signal.cut(1)));
+    match signals {
+        [] => Vec::new(),
+        _ if signals.iter().all(|signal| signal.width == 1) => vec![bits(signals)],
+        [a, b] if a.width == b.width && a.width >= 6 => {
+            vec![bits(signals), bits(&[*a]), bits(&[*b])]
         }
-        if !found.is_empty() {
-            return Ok(found.swap_remove(0));
-        }
+        _ => signals.chunks(1).map(bits).collect(),
     }
-    Ok(Colours::default())
-}
-
-/// The colours among signals that have one stem: apart, or packed in vectors.
-fn of_family(scene: &Scene, family: &[Field]) -> Vec<Colours> {
-    let name = |field: &Field| Spelling::coloured(scene.signal(*field));
-    let stem = name(&family[0]).stem;
-    let members = |colour| {
-        Vec::from_iter(
-            family
-                .iter()
-                .copied()
-                .filter(|field| name(field).colour == colour),
-        )
-    };
-    let bits = |fields: &[Field]| {
-        Vec::from_iter(
-            fields
-                .iter()
-                .flat_map(|field| field.taps(Channel::Colour(0).bit(0))),
-        )
-    };
-    let is_vectors = |fields: &[Field]| {
-        fields.len() == 2 && fields[0].width > 1 && fields[0].width == fields[1].width
-    };
-    let is_one =
-        |fields: &[Field]| fields.len() == 1 || fields.iter().all(|field| field.width == 1);
-    let in_roles = |bits: &[Tap], colour: u8| {
-        let role = |(bit, tap): (u32, &Tap)| Tap {
-            to: Channel::Colour(colour).bit(bit),
-            ..*tap
-        };
-        Vec::from_iter((0..).zip(bits).map(role))
-    };
-    let mut apart = Colours {
-        stem: stem.clone(),
-        ..Colours::default()
-    };
-    let colours = [0, 1, 2].map(|colour| members(Some(colour)));
-    let widths = colours.each_ref().map(|fields| bits(fields).len());
-    for (colour, fields) in (0..).zip(&colours) {
-        let bits = bits(fields);
-        if colours.iter().all(|fields| is_one(fields))
-            && widths.iter().all(|width| (2..=16).contains(width))
-        {
-            apart.single.extend(in_roles(&bits, colour));
-        }
-        let halves = |(fields, width): (&Vec<Field>, usize)| {
-            (is_vectors(fields) && width <= 32) || (is_one(fields) && [12, 16, 20].contains(&width))
-        };
-        if colours.iter().zip(widths).all(halves) {
-            let (first, second) = bits.split_at(bits.len() / 2);
-            apart
-                .double
-                .extend([in_roles(first, colour), in_roles(second, colour + 3)].concat());
-        }
-    }
-    let mut together = Colours {
-        stem,
-        ..Colours::default()
-    };
-    let fields = members(None);
-    let is_packed = together.stem.iter().any(|word| word == "rgb")
-        || PACKED
-            .iter()
-            .any(|name| together.stem.concat().ends_with(name));
-    if is_packed && (is_one(&fields) || is_vectors(&fields)) {
-        let bits = bits(&fields);
-        let role = |(tap, (colour, bit)): (&Tap, (u8, u32))| Tap {
-            to: Channel::Colour(colour).bit(bit),
-            ..*tap
-        };
-        let taps = bits
-            .iter()
-            .zip(packed(bits.len() as u32).unwrap_or_default())
-            .map(role)
-            .collect();
-        *(if bits.len() > 30 {
-            &mut together.double
-        } else {
-            &mut together.single
-        }) = taps;
-    }
-    let any = |colours: &Colours| !colours.single.is_empty() || !colours.double.is_empty();
-    [apart, together].into_iter().filter(any).collect()
 }

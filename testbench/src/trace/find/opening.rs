@@ -1,12 +1,15 @@
 //! A window on the start of a trace, in which signals are told by what they do.
 
-use super::claims::{Claims, WIDEST_ROLE};
 use crate::pins::Femtos;
 use crate::trace::read::changes::{Bits, Changes, Value};
-use crate::trace::read::header::Header;
+use crate::trace::read::header::{Header, Signal};
+use crate::trace::roles::Field;
+use std::borrow::Cow;
 
-/// The outermost nets that are watched, besides those whose names give them a role.
-const MOST_WATCHED: usize = 512;
+/// The widest vector that is watched.
+pub(super) const WIDEST: u32 = 256;
+/// One of over 64 bits is kept as slices of 64 that start this far apart, so that some slice holds any word.
+const STRIDE: u32 = 24;
 /// Changes in the window at the first look, and at most: 16 MiB. It then moves on.
 const FIRST_LOOK: usize = 1 << 14;
 const WINDOW: usize = 1 << 20;
@@ -18,14 +21,36 @@ const MOST_CHANGES: usize = 1 << 25;
 pub(super) type Wave = Vec<(Femtos, u64)>;
 
 pub(super) struct Opening {
-    /// For each net; empty if it is not watched.
-    pub waves: Vec<Wave>,
+    /// For each net its slices; none if it is not watched.
+    waves: Vec<Vec<Wave>>,
     /// For each net, the bits that have been 0 or 1.
     pub driven: Vec<u64>,
     /// The window's last time.
     pub end: Femtos,
     /// The window holds all that it can.
     pub full: bool,
+}
+
+impl Opening {
+    /// The values of some bits of `signal`.
+    pub fn wave(&self, signal: &Signal, field: Field) -> Cow<'_, Wave> {
+        let slices = &self.waves[signal.net];
+        let slice = (field.low / STRIDE).min(slices.len() as u32 - 1);
+        let (all, low) = (&slices[slice as usize], field.low - slice * STRIDE);
+        if (field.low, field.width, field.invert) == (0, signal.width, false) {
+            return Cow::Borrowed(all);
+        }
+        let mask = u64::MAX >> 64u32.saturating_sub(field.width);
+        let flip = if field.invert { mask } else { 0 };
+        let mut wave = Wave::new();
+        for &(time, all) in all {
+            let value = all.checked_shr(low).unwrap_or(0) & mask ^ flip;
+            if wave.last().is_none_or(|last| last.1 != value) {
+                wave.push((time, value));
+            }
+        }
+        Cow::Owned(wave)
+    }
 }
 
 /// Fills the window, and shows it to `look` whenever it has grown enough or moved on.
@@ -44,21 +69,12 @@ pub(super) struct Watcher<F> {
 
 impl<F: FnMut(&Opening) -> bool> Watcher<F> {
     /// Changes before `from` count as made then.
-    pub fn new(header: &Header, claims: &Claims, from: Femtos, look: F) -> Self {
-        let mut outermost: Vec<_> = header.signals.iter().collect();
-        outermost.retain(|signal| (1..=WIDEST_ROLE).contains(&signal.width));
-        outermost.sort_by_key(|signal| signal.depth);
-        let named = claims
-            .firsts()
-            .map(|claim| &header.signals[claim.tap.signal]);
-        let (mut waves, mut masks) = (vec![Wave::new(); header.nets], vec![0; header.nets]);
-        let mut watched = 0;
-        for signal in named.chain(outermost) {
-            if waves[signal.net].is_empty() && watched < MOST_WATCHED {
-                waves[signal.net].push((from, 0));
-                masks[signal.net] = u64::MAX >> 64u32.saturating_sub(signal.width);
-                watched += 1;
-            }
+    pub fn new(header: &Header, watched: &[usize], from: Femtos, look: F) -> Self {
+        let (mut waves, mut masks) = (vec![Vec::new(); header.nets], vec![0; header.nets]);
+        for signal in watched.iter().map(|&at| &header.signals[at]) {
+            let slices = signal.width.min(WIDEST).saturating_sub(64).div_ceil(STRIDE) + 1;
+            waves[signal.net] = vec![vec![(from, 0)]; slices as usize];
+            masks[signal.net] = u64::MAX >> 64u32.saturating_sub(signal.width);
         }
         Self {
             opening: Opening {
@@ -92,7 +108,7 @@ impl<F: FnMut(&Opening) -> bool> Watcher<F> {
         self.opening.full = last || self.next_look == WINDOW;
         self.stopped = (self.look)(&self.opening) || last;
         if self.opening.full {
-            for wave in &mut self.opening.waves {
+            for wave in self.opening.waves.iter_mut().flatten() {
                 *wave = Vec::from_iter(wave.last().map(|last| (self.opening.end, last.1)));
             }
             self.stored = 0;
@@ -120,23 +136,29 @@ impl<F: FnMut(&Opening) -> bool> Changes for Watcher<F> {
     fn vector(&mut self, net: usize, values: &[Value]) {
         // What lies before `from` does not count against the limit.
         self.changes += usize::from(self.changes > 0);
-        let (wave, now) = (&mut self.opening.waves[net], self.opening.end);
-        let Some(&(time, before)) = wave.last().filter(|_| !self.paused) else {
-            return;
-        };
-        let bits = Bits::of(values, 0);
-        let value = bits.high & self.masks[net];
-        // A first value is no change.
-        if time == now || self.opening.driven[net] == 0 {
-            wave.pop();
-            if wave.last().is_none_or(|last| last.1 != value) {
-                wave.push((time, value));
+        let (now, is_first) = (self.opening.end, self.opening.driven[net] == 0);
+        for (slice, wave) in self.opening.waves[net]
+            .iter_mut()
+            .enumerate()
+            .filter(|_| !self.paused)
+        {
+            let (bits, (time, before)) = (
+                Bits::of(values, slice * STRIDE as usize),
+                wave[wave.len() - 1],
+            );
+            let value = bits.high & self.masks[net];
+            // A first value is no change.
+            if time == now || is_first {
+                wave.pop();
+                if wave.last().is_none_or(|last| last.1 != value) {
+                    wave.push((time, value));
+                }
+            } else if value != before {
+                wave.push((now, value));
+                self.stored += 1;
             }
-        } else if value != before {
-            wave.push((now, value));
-            self.stored += 1;
+            self.opening.driven[net] |= !bits.undriven() & self.masks[net];
         }
-        self.opening.driven[net] |= !bits.undriven() & self.masks[net];
     }
 
     fn dump(&mut self, on: bool) {

@@ -2,18 +2,21 @@
 
 use super::opening::Wave;
 use crate::pins::Femtos;
+use std::borrow::Borrow;
 
 /// Rises that make a clock.
 const LEAST_RISES: usize = 16;
 
 /// A bit that repeats steadily.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Beat {
     pub period: f64,
     /// The time for which it is high, in sevenths of the period.
     high_slots: f64,
     /// Its periods differ by less than a seventh.
     even: bool,
+    /// It never misses a cycle once it runs. A lane of a flat picture does, in blanking.
+    pub is_unbroken: bool,
 }
 
 impl Beat {
@@ -31,9 +34,16 @@ impl Beat {
             .clone()
             .filter(|cycle| cycle.0.abs_diff(period) <= period / 7);
         let even = even.count() * 10 >= count * 9;
-        let alike = cycles.filter(|cycle| {
+        let is_alike = |cycle: &(Femtos, Femtos)| {
             cycle.0.abs_diff(period).max(cycle.1.abs_diff(high) * 2) <= period / 3 + 1
-        });
+        };
+        let is_unbroken = cycles
+            .clone()
+            .skip(count / 8)
+            .filter(|cycle| !is_alike(cycle))
+            .nth(2)
+            .is_none();
+        let alike = cycles.filter(is_alike);
         let sum = |(count, all, high), cycle: (Femtos, Femtos)| {
             (count + 1, all + cycle.0, high + cycle.1)
         };
@@ -42,12 +52,18 @@ impl Beat {
             period: all as f64 / steady as f64,
             high_slots: 7.0 * high as f64 / all as f64,
             even,
+            is_unbroken,
         })
     }
 
     /// Whether it repeats 1100011, or the inverse of that.
     pub fn is_lvds(&self) -> bool {
         self.even && (0.3..0.67).contains(&(self.high_slots - 3.5).abs())
+    }
+
+    /// Whether it is high for about half of the time.
+    pub fn is_even(&self) -> bool {
+        (2.0..5.0).contains(&self.high_slots)
     }
 
     /// Whether it is high for less than half of the time, as an inverted LVDS clock is.
@@ -72,26 +88,63 @@ pub(super) fn constant(wave: &Wave) -> Option<u64> {
     }
 }
 
+fn median(times: impl Iterator<Item = Femtos>) -> Option<f64> {
+    let mut times: Vec<_> = times.take(64).collect();
+    times.sort_unstable();
+    times.get(times.len() / 2).map(|&time| time as f64)
+}
+
+/// Each whole time for which a signal stays at `value`.
+pub(super) fn times_at(wave: &Wave, value: u64) -> impl Iterator<Item = Femtos> {
+    let stays = wave[1..].windows(2).filter(move |pair| pair[0].1 == value);
+    stays.map(|pair| pair[1].0 - pair[0].0)
+}
+
+/// The usual time for which a bit is high.
+pub(super) fn pulse(wave: &Wave) -> Option<f64> {
+    median(times_at(wave, 1))
+}
+
+/// The usual time from one pulse of a bit to the next.
+pub(super) fn repeat(wave: &Wave) -> Option<f64> {
+    median(wave[1..].windows(3).map(|edges| edges[2].0 - edges[0].0))
+}
+
+/// The mean of the shortest times between changes: a bit of a lane, or a cycle of a busy bus.
+pub(super) fn shortest_step(wave: &[(Femtos, u64)]) -> Option<f64> {
+    let mut steps: Vec<_> = wave
+        .windows(2)
+        .skip(1)
+        .take(1 << 14)
+        .map(|pair| pair[1].0 - pair[0].0)
+        .collect();
+    let tenth = Some(steps.len() / 10).filter(|&tenth| tenth > 0)?;
+    let short = *steps.select_nth_unstable(tenth).1;
+    steps.retain(|&step| step <= short + short / 2);
+    Some(steps.iter().sum::<Femtos>() as f64 / steps.len() as f64)
+}
+
 /// The times at which a bit goes to `level`.
 pub(super) fn edges(wave: &Wave, level: u64) -> Vec<Femtos> {
     let to_level = wave.iter().skip(1).filter(|change| change.1 == level);
     to_level.map(|change| change.0).collect()
 }
 
-/// The value just before each of the `times`, which are in order.
-pub(super) fn sample(wave: &Wave, times: impl IntoIterator<Item = Femtos>) -> Vec<u64> {
-    times.into_iter().map(sampler(wave)).collect()
-}
-
-/// The same, for one time after another.
-pub(super) fn sampler(wave: &Wave) -> impl FnMut(Femtos) -> u64 {
+/// What `keep` makes of the value just before each of the `times`, which are in order.
+pub(super) fn sample<T>(
+    wave: &Wave,
+    times: impl IntoIterator<Item = impl Borrow<Femtos>>,
+    keep: impl Fn(u64) -> T,
+) -> Vec<T> {
     let mut at = 0;
-    move |time| {
+    let value = |time: Femtos| {
         while wave.get(at + 1).is_some_and(|next| next.0 < time) {
             at += 1;
         }
-        wave[at].1
-    }
+        keep(wave.get(at).map_or(0, |change| change.1))
+    };
+    let times = times.into_iter().map(|time| *time.borrow());
+    times.map(value).collect()
 }
 
 /// For some of the changes while a clock runs, the time since its last rise, in periods.

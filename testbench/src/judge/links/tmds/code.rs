@@ -12,13 +12,49 @@ pub(crate) const TERC4: [u16; 16] = [
     0x271, 0x163, 0x2C3,
 ];
 
+/// The order of a word's bits, against that of the standard.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum BitOrder {
+    #[default]
+    Standard,
+    Reversed,
+    /// As from a DDR register whose inputs are exchanged.
+    PairsExchanged,
+}
+
+impl BitOrder {
+    /// A word in the standard's order from one in this order, or the other way round.
+    #[inline(always)]
+    pub fn turn(self, word: u16) -> u16 {
+        match self {
+            BitOrder::Standard => word,
+            BitOrder::Reversed => word.reverse_bits() >> 6,
+            BitOrder::PairsExchanged => (word & 0x155) << 1 | word >> 1 & 0x155,
+        }
+    }
+}
+
+/// Serial lanes ask this at every bit, so it is a table.
+#[inline(always)]
+pub(super) fn is_control(word: u16) -> bool {
+    static TABLE: [bool; 1024] = {
+        let (mut table, mut at) = ([false; 1024], 0);
+        while at < CONTROLS.len() {
+            table[CONTROLS[at] as usize] = true;
+            at += 1;
+        }
+        table
+    };
+    TABLE[usize::from(word & 0x3FF)]
+}
+
 /// The value of a control word.
 pub(crate) fn control(word: u16) -> Option<usize> {
     CONTROLS.iter().position(|&known| known == word)
 }
 
 /// The level that a pixel word carries, and whether an encoder can send that word.
-pub(super) fn level(word: u16) -> (u8, bool) {
+pub(crate) fn level(word: u16) -> (u8, bool) {
     let (by_xor, inverted) = (word >> 8 & 1 != 0, word >> 9 & 1 != 0);
     let chain = if inverted { !word } else { word } as u8;
     let level = chain ^ chain << 1 ^ if by_xor { 0 } else { 0xFE };

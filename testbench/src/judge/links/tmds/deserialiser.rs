@@ -3,7 +3,7 @@
 //! The clock pair gives only the rate. Each lane follows its own edges, and finds the start of its
 //! words from the control words, which look like control words at no other offset.
 
-use super::code::control;
+use super::code::{BitOrder, is_control};
 use crate::judge::rules::raster::Word;
 use crate::pins::Femtos;
 use std::collections::VecDeque;
@@ -13,13 +13,14 @@ const LEAST_PERIODS: usize = 16;
 /// Samples with no clock edge that show that the clock has stopped.
 const UNCLOCKED: usize = 256;
 /// No two words hold so many equal bits in a row, so the lane was at rest.
-const LONGEST_RUN: f64 = 40.0;
+const LONGEST_RUN: u32 = 40;
 /// Words that a lane keeps while it waits for blanking, or for the others: two of the longest lines.
 const MOST_WAITING: usize = 1 << 14;
 
 /// One data pair.
 #[derive(Debug, Default)]
 pub(crate) struct Lane {
+    order: BitOrder,
     /// The estimated time of the last edge.
     boundary: f64,
     /// The last 30 bits, the latest on top.
@@ -33,26 +34,36 @@ pub(crate) struct Lane {
 }
 
 impl Lane {
+    pub fn new(order: BitOrder) -> Self {
+        Self {
+            order,
+            ..Self::default()
+        }
+    }
+
     /// Takes an edge that ends a run at `level`. A bit lasts `bit`.
     pub fn edge(&mut self, time: Femtos, level: bool, bit: f64) {
-        let mut bits = ((time as f64 - self.boundary) / bit).round().max(0.0);
+        // The cast rounds down, and stops at 0.
+        let mut bits = ((time as f64 - self.boundary) / bit + 0.5) as u32;
         if bits > LONGEST_RUN || self.boundary == 0.0 {
             // The first word may begin with up to nine bits of the resting level.
-            (bits, self.count) = (9.0, None);
-            self.boundary = time as f64 - bits * bit;
+            (bits, self.count) = (9, None);
+            self.boundary = time as f64 - 9.0 * bit;
             self.waiting.clear();
         }
-        for _ in 0..bits as u32 {
+        for _ in 0..bits {
             self.boundary += bit;
-            self.shift_in(self.boundary as Femtos, level);
+            self.shift_in(level);
         }
         self.boundary += (time as f64 - self.boundary) / 8.0;
     }
 
-    fn shift_in(&mut self, time: Femtos, level: bool) {
+    #[inline(always)]
+    fn shift_in(&mut self, level: bool) {
         self.recent = self.recent >> 1 | u32::from(level) << 29;
-        let word = |bits: u32| (bits >> 20 & 0x3FF) as u16;
-        let blanking = (0..3).all(|at| control(word(self.recent << (10 * at))).is_some());
+        let order = self.order;
+        let word = |bits: u32| order.turn((bits >> 20 & 0x3FF) as u16);
+        let blanking = (0..3).all(|at| is_control(word(self.recent << (10 * at))));
         self.count = match self.count {
             Some(9) => Some(0),
             Some(_) if blanking => Some(0),
@@ -68,12 +79,14 @@ impl Lane {
                 if self.waiting.len() == 10 * MOST_WAITING {
                     self.waiting.pop_front();
                 }
-                self.waiting.push_back((time, self.recent));
+                self.waiting
+                    .push_back((self.boundary as Femtos, self.recent));
                 None
             }
         };
         if self.count == Some(0) {
-            self.words.push_back((time, word(self.recent)));
+            self.words
+                .push_back((self.boundary as Femtos, word(self.recent)));
         }
     }
 }
@@ -89,9 +102,10 @@ pub(crate) struct Deserialiser {
 }
 
 impl Deserialiser {
-    pub fn new(levels: u16) -> Self {
+    pub fn new(levels: u16, order: BitOrder) -> Self {
         Self {
             levels,
+            lanes: [order; 3].map(Lane::new),
             ..Self::default()
         }
     }

@@ -2,13 +2,16 @@
 
 pub(crate) mod code;
 mod deserialiser;
+mod diagnosis;
 
 pub(crate) use deserialiser::{Deserialiser, Lane};
+pub(crate) use diagnosis::Capture;
 
 use crate::frame::LinkEvent;
 use crate::judge::ledger::Ledger;
 use crate::judge::rules;
 use crate::judge::rules::raster::{DE, Raster, Unpack, Word};
+use crate::judge::rules::syncs::{HS, Syncs, VS};
 use crate::judge::rules::timing::Timing;
 use crate::pins::Femtos;
 use code::{ISLAND_GUARD, TERC4, VIDEO_GUARD};
@@ -35,6 +38,9 @@ enum Period {
 #[derive(Debug)]
 pub(crate) struct Receiver {
     pub raster: Raster,
+    pub syncs: Syncs,
+    /// HSYNC and VSYNC as they were last sent, in their places in a word.
+    sync_levels: u64,
     depth: Depth,
     period: Period,
     /// For channels 1 and 2, the control words in a row that were not 0.
@@ -46,6 +52,8 @@ impl Receiver {
     pub fn new(timing: Timing) -> Self {
         Self {
             depth: Depth(timing.depth),
+            syncs: Syncs::new(timing.clone(), 1, HS | VS | DE),
+            sync_levels: 0,
             raster: Raster::new(timing, 1),
             period: Period::Start,
             preamble: [0; 2],
@@ -67,7 +75,14 @@ impl Receiver {
                 _ if self.is_pixel(time, codes, ledger) => DE | self.pixel(time, codes, ledger),
                 _ => 0,
             };
-            self.decoded.push(Word { time, bits });
+            let mut word = Word {
+                time,
+                bits: bits | self.sync_levels,
+            };
+            if self.period != Period::Start {
+                self.syncs.step(&mut word, ledger);
+            }
+            self.decoded.push(word);
         }
         if self.period != Period::Start {
             ledger.checked(rules::TMDS_CODE);
@@ -82,6 +97,7 @@ impl Receiver {
     fn is_pixel(&mut self, time: Femtos, codes: [u16; 3], ledger: &mut Ledger) -> bool {
         let controls = codes.map(code::control);
         if controls != [None; 3] {
+            self.take_syncs(controls[0]);
             self.judge_controls(time, controls, ledger);
             self.period = Period::Control([1, 2].map(|channel| controls[channel].unwrap_or(0)));
             return controls.iter().flatten().count() < 2 && controls[0].is_none();
@@ -108,13 +124,26 @@ impl Receiver {
             }
             Period::Control(_) | Period::Video => Period::Video,
         };
+        if self.period == Period::Island {
+            self.take_syncs(TERC4.iter().position(|&word| word == codes[0]));
+        }
         self.period == Period::Video
     }
 
+    /// Channel 0 has the syncs in the low bits of its control values, and of an island's.
+    fn take_syncs(&mut self, value: Option<usize>) {
+        self.sync_levels = value.map_or(self.sync_levels, |value| (value as u64 & 3) * HS);
+    }
+
     fn judge_controls(&mut self, time: Femtos, controls: [Option<usize>; 3], ledger: &mut Ledger) {
-        if let Some(channel) = controls.iter().position(Option::is_none) {
+        let blanks = controls.map(|value| value.is_some());
+        let is_alone = |&channel: &usize| {
+            blanks[channel] != blanks[(channel + 1) % 3]
+                && blanks[channel] != blanks[(channel + 2) % 3]
+        };
+        if let Some(channel) = (0..3).find(is_alone) {
             ledger.fail(rules::TMDS_CHANNELS, time, || {
-                format!("channel {channel} sends no control word while another does; all three must blank together")
+                format!("channel {channel} does not blank when the others do; all three must send control words together")
             });
         }
         for (channel, run) in (1..).zip(&mut self.preamble) {

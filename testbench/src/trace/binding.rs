@@ -1,22 +1,41 @@
-//! The outcome of the search.
+//! The outcome of the search for signals.
 
-use crate::trace::roles::{Bit, Channel, Tap, Video};
+use super::read::header::Signal;
+use super::roles::{Bit, Channel, Tap, Video, source};
+use crate::judge::assumption::Assumption;
 
 /// What a trace holds, and where.
 #[derive(Debug, Default)]
-pub(in crate::trace) struct Binding {
+pub(super) struct Binding {
     pub taps: Vec<Tap>,
     pub video: Option<Video>,
     /// Each role with its signal, as `--map` takes it.
-    pub(super) sources: Vec<(Bit, String)>,
+    pub sources: Vec<(Bit, String)>,
     pub notes: Vec<String>,
-    /// Other readings, which matter unless the pixels prove this one.
-    pub doubts: Vec<String>,
+    pub assumed: Vec<Assumption>,
     /// Signals that look like a serial link, but are not judged.
     pub unjudged: Vec<String>,
 }
 
 impl Binding {
+    /// Fills in the sources, and the note that lists them.
+    pub fn with_sources(mut self, signals: &[Signal]) -> Self {
+        self.taps.sort_by_key(|tap| tap.to);
+        let same = |a: &Tap, b: &Tap| {
+            a.signal == b.signal
+                && a.place.abs_diff(b.place) == 1
+                && a.to.to_string() == b.to.to_string()
+        };
+        self.sources = self
+            .taps
+            .chunk_by(same)
+            .map(|taps| (taps[0].to, source(signals, taps)))
+            .collect();
+        self.notes
+            .insert(0, format!("Signals used: {}", self.roles()));
+        self
+    }
+
     /// The signal that plays `role`, as `--map` takes it.
     pub fn source(&self, role: Bit) -> &str {
         let found = self.sources.iter().find(|(other, _)| *other == role);

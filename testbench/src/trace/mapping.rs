@@ -1,10 +1,13 @@
 //! The user's own word on which signal plays a role.
 
-use super::names::{Fit, Meaning, Shape};
-use crate::trace::error::TraceError;
-use crate::trace::read::header::Signal;
-use crate::trace::roles::{Bit, Channel, PIXEL_CLOCK, ROLES, Tap};
+use super::binding::Binding;
+use super::error::TraceError;
+use super::names::Name;
+use super::read::header::Signal;
+use super::roles::{Bit, Channel, Field, ROLES, Tap};
+use panelsmith_panel::Link;
 use panelsmith_panel::text::printable;
+use std::collections::{BTreeMap, BTreeSet};
 use std::str::FromStr;
 
 /// Signals named in one message.
@@ -49,53 +52,45 @@ impl FromStr for Mapping {
 }
 
 impl Mapping {
-    pub(super) fn refuse(&self, reason: String) -> TraceError {
+    fn refuse(&self, reason: String) -> TraceError {
         TraceError::Map {
             mapping: printable(&format!("{}={}", self.role, self.signal)),
             reason,
         }
     }
 
-    pub(super) fn is_none(&self) -> bool {
+    fn is_none(&self) -> bool {
         self.signal.eq_ignore_ascii_case("none")
     }
 
     /// The role of each of so many bits from the right, and whether the role's name inverts them.
     fn roles(&self, width: usize) -> Option<(Vec<Bit>, bool)> {
         let (name, range) = split_range(&self.role);
-        let meaning = |numbers: &[i64], indexed| {
-            let is_role = |meaning: &Meaning| {
-                let channel = meaning.bits[0].channel;
-                let is_anything = meaning.bits[0] == PIXEL_CLOCK
-                    || channel.other_leg().is_some()
-                    || channel == Channel::LvdsWords;
-                meaning.fit != Fit::Vague || !is_anything
-            };
-            let meaning = Shape {
-                name,
-                numbers,
-                indexed,
+        // A lone `b` is blue, and `lvds_b` is a link.
+        let read = |text: &str, width| {
+            let mut names = [false, true]
+                .into_iter()
+                .map(|is_colour| Name::read(text, |_| is_colour));
+            names.find_map(|name| Some((name.roles(width)?, name.is_opposite())))
+        };
+        match range {
+            Some((left, right)) if left.abs_diff(right) + 1 != width as u64 => None,
+            Some((left, right)) if left <= right || right != 0 => {
+                let singly = numbers((left, right)).map(|number| {
+                    Some(
+                        read(&format!("{name}_{number}"), 1)
+                            .filter(|_| number >= 0)?
+                            .0[0],
+                    )
+                });
+                Some((singly.collect::<Option<_>>()?, false))
             }
-            .meaning()
-            .filter(is_role)?;
-            let roles: Vec<_> = meaning.roles(0).collect();
-            (roles.len() == numbers.len()).then_some((roles, meaning.invert))
-        };
-        let Some((left, right)) = range else {
-            return meaning(&Vec::from_iter(0..width as i64), false);
-        };
-        if left.abs_diff(right) + 1 != width as u64 {
-            return None;
+            _ => read(name, width as u32),
         }
-        if left > right && right == 0 {
-            return meaning(&Vec::from_iter(0..=left), false);
-        }
-        let singly = numbers((left, right)).map(|number| Some(meaning(&[number], true)?.0[0]));
-        Some((singly.collect::<Option<_>>()?, false))
     }
 
     /// The role's bits, at the first width that fits it.
-    pub(super) fn any_roles(&self) -> Option<Vec<Bit>> {
+    fn any_roles(&self) -> Option<Vec<Bit>> {
         let stated = split_range(&self.role)
             .1
             .map(|(left, right)| left.abs_diff(right).min(64) as usize + 1);
@@ -109,7 +104,7 @@ impl Mapping {
     }
 
     /// The bits that the mapping names, with their roles; `None` if this trace lacks them.
-    pub(super) fn taps(&self, signals: &[Signal]) -> Result<Option<Vec<Tap>>, TraceError> {
+    fn taps(&self, signals: &[Signal]) -> Result<Option<Vec<Tap>>, TraceError> {
         let wanted = self.signal.trim_start_matches(['!', '~']);
         let Some(bits) = self.bits(signals, wanted)? else {
             return Ok(None);
@@ -175,10 +170,7 @@ impl Mapping {
     }
 
     /// The error for a signal that no trace has.
-    pub(super) fn not_found<'a>(
-        &self,
-        signals: impl Iterator<Item = &'a Signal> + Clone,
-    ) -> TraceError {
+    fn not_found<'a>(&self, signals: impl Iterator<Item = &'a Signal> + Clone) -> TraceError {
         let leaf = split_range(&self.signal)
             .0
             .rsplit('.')
@@ -197,8 +189,167 @@ impl Mapping {
     }
 }
 
+/// The roles that are settled in one trace before the search starts.
+#[derive(Default)]
+pub(super) struct Map {
+    pub taps: BTreeMap<Bit, Tap>,
+    /// The roles that the user has left empty.
+    pub emptied: BTreeSet<Bit>,
+    /// For each mapping its taps, if this trace has its signal.
+    each: Vec<Option<Vec<Tap>>>,
+}
+
+impl Map {
+    pub fn new(signals: &[Signal], mappings: &[Mapping]) -> Result<Self, TraceError> {
+        let mut map = Self::default();
+        for mapping in mappings {
+            if mapping.is_none() {
+                map.emptied.extend(mapping.any_roles().unwrap_or_default());
+                map.each.push(Some(Vec::new()));
+            } else {
+                map.each.push(mapping.taps(signals)?);
+            }
+        }
+        map.taps.extend(
+            map.each
+                .iter()
+                .flatten()
+                .flatten()
+                .map(|&tap| (tap.to, tap)),
+        );
+        if map
+            .taps
+            .keys()
+            .chain(&map.emptied)
+            .all(|role| role.channel == Channel::Slow)
+        {
+            map.taps
+                .extend(lanes_in_single_bits(signals).map(|tap| (tap.to, tap)));
+        }
+        Ok(map)
+    }
+
+    pub fn has(&self, role: Bit) -> bool {
+        self.taps.contains_key(&role)
+    }
+
+    /// The roles that are mapped, but for the slow ones.
+    pub fn of_video(&self) -> impl Iterator<Item = Bit> {
+        self.taps
+            .keys()
+            .copied()
+            .filter(|role| role.channel != Channel::Slow)
+    }
+
+    /// The `width` bits from `role` up. A pair may be given by its N leg.
+    pub fn field(&self, role: Bit, width: u32) -> Option<Field> {
+        let negative = || {
+            Some(Field::from(*self.taps.get(&role.channel.other_leg()?.bit(role.bit))?).inverted())
+        };
+        let Some(&first) = self.taps.get(&role) else {
+            return negative();
+        };
+        let last = self.taps.get(&role.channel.bit(role.bit + width - 1))?;
+        Some(Field {
+            low: first.place.min(last.place),
+            width,
+            ..first.into()
+        })
+    }
+
+    /// Whether some bit of `field` has been given a role.
+    pub fn uses(&self, field: Field) -> bool {
+        self.taps.values().any(|tap| {
+            tap.signal == field.signal && (field.low..field.low + field.width).contains(&tap.place)
+        })
+    }
+
+    /// Refuses a mapping whose signal none of the `traces` has.
+    pub fn require_present(
+        mappings: &[Mapping],
+        traces: &[(&Map, &[Signal])],
+    ) -> Result<(), TraceError> {
+        let is_absent = |&at: &usize| traces.iter().all(|(map, _)| map.each[at].is_none());
+        let signals = traces.iter().flat_map(|(_, signals)| *signals);
+        (0..mappings.len())
+            .find(is_absent)
+            .map_or(Ok(()), |at| Err(mappings[at].not_found(signals)))
+    }
+
+    /// Refuses a mapping of a pair or a lane that the panel has not.
+    pub fn require_fit(&self, mappings: &[Mapping], link: Link) -> Result<(), TraceError> {
+        let fits = |tap: &Tap| match (tap.to.channel, link) {
+            (Channel::Lvds | Channel::LvdsN, Link::Lvds { links, bpp, .. }) => {
+                tap.to.bit / 5 < links && tap.to.bit % 5 <= bpp / 6
+            }
+            (Channel::EdpClock | Channel::EdpK | Channel::EdpLane(_), Link::Lvds { .. })
+            | (Channel::Lvds | Channel::LvdsN, _) => false,
+            _ => true,
+        };
+        self.require(mappings, fits, "on this panel's link")
+    }
+
+    /// Refuses a mapping that this trace has the signal for, but no use.
+    pub fn require_used(&self, mappings: &[Mapping], binding: &Binding) -> Result<(), TraceError> {
+        let is_used = |tap: &Tap| {
+            // The bits of a colour are counted from its lowest, whatever their numbers were.
+            let is_colour = matches!(tap.to.channel, Channel::Colour(_));
+            let is_same = |used: &Tap| {
+                used == tap
+                    || (is_colour && (used.signal, used.to.channel) == (tap.signal, tap.to.channel))
+            };
+            binding.taps.iter().any(is_same)
+        };
+        self.require(
+            mappings,
+            is_used,
+            &format!(
+                "in what is judged against this panel, which is {}",
+                binding.roles()
+            ),
+        )
+    }
+
+    fn require(
+        &self,
+        mappings: &[Mapping],
+        has_place: impl Fn(&Tap) -> bool,
+        place: &str,
+    ) -> Result<(), TraceError> {
+        for (mapping, taps) in mappings.iter().zip(&self.each) {
+            if let Some(taps @ [first, ..]) = taps.as_deref()
+                && !taps.iter().any(&has_place)
+            {
+                return Err(mapping.refuse(format!(
+                    "{} has no place {place}; leave the mapping out, or check --panel",
+                    first.to
+                )));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Some writers declare each bit of a vector by itself. Of `edp_lane0[7]` and the like, the outermost comes last.
+fn lanes_in_single_bits(signals: &[Signal]) -> impl Iterator<Item = Tap> {
+    let tap = |(index, signal): (usize, &Signal)| {
+        let (number, _) = signal.range.filter(|_| signal.width == 1)?;
+        let name = Name::read(&format!("{}_{number}", signal.name), |_| false);
+        let to = name.roles(1).filter(|_| name.numbers.len() == 2)?[0];
+        matches!(to.channel, Channel::EdpLane(_) | Channel::EdpK).then_some(Tap {
+            signal: index,
+            place: 0,
+            invert: false,
+            to,
+        })
+    };
+    let mut taps: Vec<_> = signals.iter().enumerate().filter_map(tap).collect();
+    taps.sort_by_key(|tap| std::cmp::Reverse(signals[tap.signal].depth));
+    taps.into_iter()
+}
+
 /// The signals whose path ends in `name`. The same letter case wins, and then the outermost.
-pub(in crate::trace) fn called(
+pub(super) fn called(
     signals: &[Signal],
     name: &str,
     usable: impl Fn(&Signal) -> bool,
@@ -238,7 +389,7 @@ fn split_range(text: &str) -> (&str, Option<(i64, i64)>) {
 }
 
 /// Some of `signals` by name, the outermost first.
-pub(in crate::trace) fn list<'a>(signals: impl Iterator<Item = &'a Signal>) -> String {
+pub(super) fn list<'a>(signals: impl Iterator<Item = &'a Signal>) -> String {
     let mut signals: Vec<_> = signals.filter(|signal| signal.width > 0).collect();
     signals.sort_by_key(|signal| signal.depth);
     let shorten = |signal: &&Signal| signal.path().chars().take(200).collect::<String>();
