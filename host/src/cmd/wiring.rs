@@ -75,7 +75,7 @@ pub fn run(args: Args, json: bool) -> Outcome {
             "circuits": wiring.circuits,
             "headers": wiring.headers,
             "parts": wiring.parts,
-            "backlight": plan.knowledge.light,
+            "backlight": { "kind": plan.knowledge.light, "basis": plan.knowledge.light_basis },
             "pwm": pwm,
             "warnings": warnings.iter().map(|(_, text)| text).collect::<Vec<_>>(),
             "doubts": plan.knowledge.doubts(),

@@ -158,6 +158,7 @@ fn guesses_come_first_and_the_meter_tells_a_driver_from_strings() {
         assert!(form.contains("A driver reads 0.3 to 0.7 V, and bare strings read open"));
         assert!(form.contains("only once the meter test has shown a driver"));
     }
+    assert!(json.contains(r#""backlight":{"kind":"led","basis":"guessed"}"#));
     let first_lines = table.split("Panel signals").next().unwrap();
     assert!(first_lines.contains("Hz, a guess") && first_lines.contains("--backlight"));
 
