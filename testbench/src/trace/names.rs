@@ -27,7 +27,7 @@ const WORDS: &[(&[Word], &str)] = &[
     (&[P], "p pos"), (&[N], "n neg not"), (&[Data, N], "dn"), (&[First], "a odd first"), (&[Second], "b e even second"),
     (&[Red], "r red"), (&[Green], "g grn gre green"), (&[Blue], "blu blue"), (&[Rgb], "rgb"),
     (&[Pixel], "pixel pix px dot color colour"), (&[De], "de den vde"), (&[Enable], "en enb enab enable on"),
-    (&[Blank], "blank blanking blk"), (&[Sync], "sync"), (&[H], "h hor horiz"), (&[V], "v vert"),
+    (&[Blank], "blank blanking blk"), (&[Sync], "sync"), (&[H], "h hor horiz horizontal"), (&[V], "v vert vertical"),
     (&[H, Sync], "hs hsyn hsync"), (&[V, Sync], "vs vsyn vsync"),
     (&[Supply], "vdd vcc"), (&[Power], "pwr power"), (&[Vled], "vled"), (&[Backlight], "bl bklt backlight inv inverter"),
     (&[Led], "led leds"), (&[Pwm], "pwm dim"), (&[Control], "ctl ctrl"), (&[Active], "active"),

@@ -316,6 +316,16 @@ fn signals_that_were_passed_over_are_an_assumption() {
         "inner signals",
         "tb.words",
     );
+    let nameless = with_syncs(
+        Dump::default().rgb(&panel, 3, coords(&panel), BUS),
+        &panel,
+        ["s1", "s2"],
+    );
+    assert_assumed(
+        nameless.check(&panel, &[]),
+        "choice of signals",
+        "--map hsync=",
+    );
     let twice = bus(MODE, coords(&panel), BUS).rgb(&panel, 3, own, ["", "", "x_r", "x_g", "x_b"]);
     assert_assumed(twice.check(&panel, &[]), "choice of signals", "x_r");
 }
@@ -335,6 +345,24 @@ fn two_links_may_share_a_clock_and_are_held_to_their_names() {
         "pixels",
         "links a and b are swapped",
     );
+}
+
+#[test]
+fn nameless_vectors_may_have_a_lane_that_the_picture_leaves_still() {
+    let mut panel = monitor(MODE, 24);
+    panel.link = Link::Lvds {
+        links: 2,
+        bpp: 24,
+        mapping: LvdsMapping::Vesa,
+    };
+    let stream = Stream::coords(&panel, 2);
+    let clock = Dump::default()
+        .pairs("k", &stream, &[0])
+        .constant("spare", 1, 0);
+    let dump = clock
+        .pairs("y", &stream, &[4, 3, 2, 1])
+        .pairs("x", &stream, &[9, 8, 7, 6]);
+    assert_assumed(dump.check(&panel, &[]), "order of pins", "lvds_a_d0=y[0]");
 }
 
 #[test]

@@ -108,7 +108,8 @@ pub(super) fn groups(
     let live = chooser.live(&families.concat());
     if live.len() == 1 || families.iter().all(|family| chooser.live(family) != live) {
         let mut loose = families.concat();
-        loose.retain(|&field| live.contains(&field) || chooser.may_fill(field));
+        let is_with_live = |field: Field| live.iter().any(|lane| lane.signal == field.signal);
+        loose.retain(|&field| is_with_live(field) || chooser.may_fill(field));
         groups.extend((!loose.is_empty()).then(|| chooser.weigh(&loose, false)));
         loose.retain(|&field| scene.is_leg(field));
         groups.extend((!loose.is_empty()).then(|| chooser.weigh(&loose, false)));
@@ -213,7 +214,18 @@ impl Chooser<'_> {
             .collect();
         let distance = |at: usize| live.iter().map(|other| other.abs_diff(at)).min();
         let mut places = Vec::from_iter(0..members.len());
-        places.sort_by_key(|&at| (!self.is_mapped(members[at]), habit(at), distance(at)));
+        let is_apart = |at: usize| {
+            live.iter()
+                .all(|&lane| members[lane].signal != members[at].signal)
+        };
+        places.sort_by_key(|&at| {
+            (
+                !self.is_mapped(members[at]),
+                is_apart(at),
+                habit(at),
+                distance(at),
+            )
+        });
         places.truncate(if live.len() > count { 0 } else { count });
         places.sort_unstable();
         places.into_iter().map(|at| members[at]).collect()

@@ -135,9 +135,8 @@ impl Bus<'_> {
             .first()
             .or(syncs[0].first().filter(|_| has_syncs))?
             .item;
-        let line = scene.panel.modes[0].htotal() / self.colours.pixels();
         let period = match enables.is_empty() {
-            true => scene.cycle(repeat(&scene.wave(main)), line as usize),
+            true => self.line_cycle(main),
             false => self.cycle(main),
         };
         Some(Controls {
@@ -165,6 +164,25 @@ impl Bus<'_> {
     fn cycle(&self, enable: Field) -> Option<f64> {
         let active = self.scene.active(self.colours.pixels());
         self.scene.cycle(pulse(&self.scene.wave(enable)), active)
+    }
+
+    /// The period of a clock by which `bit` pulses once a line.
+    fn line_cycle(&self, bit: Field) -> Option<f64> {
+        let line = self.scene.panel.modes[0].htotal() / self.colours.pixels();
+        self.scene
+            .cycle(repeat(&self.scene.wave(bit)), line as usize)
+    }
+
+    /// Whether a signal beside the colours pulses once a line, and is no DE or blanking.
+    fn has_nameless_sync(&self) -> bool {
+        let mut near = self
+            .bits
+            .iter()
+            .filter(|&&bit| self.scene.are_near(bit, self.home));
+        near.any(|&bit| {
+            self.line_cycle(bit).is_some()
+                && self.cycle(bit).or(self.cycle(bit.inverted())).is_none()
+        })
     }
 
     /// Whether a signal is taken in the sense that its name gives it.
@@ -242,8 +260,12 @@ impl Bus<'_> {
         let is_chosen = [HSYNC, VSYNC]
             .iter()
             .any(|role| scene.map.emptied.contains(role));
-        if hsync.is_some() != vsync.is_some() && !is_chosen {
-            let sentence = "Only one sync was found, so the other was not judged; --map hsync=SIGNAL or vsync=SIGNAL names it.";
+        let is_lacking = match (hsync, vsync) {
+            (None, None) => self.has_nameless_sync(),
+            _ => hsync.is_none() || vsync.is_none(),
+        };
+        if is_lacking && !is_chosen {
+            let sentence = "The bus seems to have a sync that is not named as one, and was not judged; --map hsync=SIGNAL or vsync=SIGNAL names it.";
             reading.assume(Topic::Choice, sentence);
         }
         if self.name.has(TinyTapeout) {
