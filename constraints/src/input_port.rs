@@ -10,6 +10,13 @@ pub const EDGE_PER_PIXEL: f64 = 5.0;
 /// DVI 1.0 section 2.3.
 pub const LEAST_DVI_HZ: f64 = 25e6;
 
+/// The rated range of an ECP5's VCO (FPGA-DS-02012 table 3.23).
+pub const VCO_HZ: [f64; 2] = [400e6, 800e6];
+/// That is only an octave, so a receiver for more modes samples each bit twice under this clock,
+pub const DOUBLED_BELOW_HZ: f64 = 32e6;
+/// and once from this clock on, which may be 2.4% slow.
+pub const UNDOUBLED_HZ: f64 = 41e6;
+
 /// A kind of video input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -114,6 +121,11 @@ pub struct MonitorRequest {
     pub port: InputPort,
     /// The user chose the panel's first mode, so the panel runs at no other rate.
     pub keep_mode: bool,
+    /// DVI also takes the standard modes, through a scaler. True.
+    pub scale: bool,
+    /// DVI may pass the FPGA's rated clock, to take the panel's own size at its full rate. A design
+    /// that does so takes no other mode.
+    pub overclock: bool,
 }
 
 impl MonitorRequest {
@@ -130,6 +142,8 @@ impl From<InputPort> for MonitorRequest {
         Self {
             port,
             keep_mode: false,
+            scale: true,
+            overclock: false,
         }
     }
 }
@@ -152,11 +166,16 @@ impl fmt::Display for InputPort {
 /// The PLL that makes the edge clock from a TMDS clock of `slowest_hz` or a little more. It feeds
 /// back the pixel clock itself, and keeps the VCO above its least 400 MHz.
 pub(crate) fn edge_pll(slowest_hz: f64) -> Pll {
-    let divider = (400e6 / (EDGE_PER_PIXEL * slowest_hz)).ceil().max(2.0) as u32;
+    let divider = (VCO_HZ[0] / (EDGE_PER_PIXEL * slowest_hz)).ceil() as u32;
     Pll::Ecp5 {
         clki_div: 1,
         clkfb_div: 1,
         clkop_div: divider * EDGE_PER_PIXEL as u32,
         clkos_div: divider,
     }
+}
+
+/// The least clock, from `hz` on, that a PLL follows with its whole error. Around 80 MHz none does.
+pub(crate) fn edge_clock_gap(hz: f64) -> f64 {
+    if hz > 79.5e6 { hz.max(82e6) } else { hz }
 }

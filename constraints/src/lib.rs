@@ -20,4 +20,5 @@ pub use plan::{
     Clock, ConstraintFile, Dimming, DoesNotFit, EdpLine, Following, Input, Margin, Network, Plan,
     Pwm,
 };
+pub use plan::{Placement, ServedMode};
 pub use target::*;

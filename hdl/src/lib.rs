@@ -12,7 +12,7 @@
 //!
 //! These blocks can go into a rust-hdl design of your own, as in the example `own_design`:
 //! [`TimingGenerator`], [`LvdsMapper`], [`LvdsSerialiser`], [`Encoder8b10b`], [`PowerSequencer`]
-//! and [`EdidRom`].
+//! and [`EdidRom`]. The example `scaler` shows how to use the [`Scaler`].
 
 mod blocks;
 mod contract;
@@ -35,6 +35,7 @@ pub use edid::{EdidRom, I2cPins};
 pub use edp::{Encoder8b10b, ScheduleError};
 pub use error::{GenerateError, MAX_LATENCY};
 pub use generate::{check, generate, generate_core, identity};
+pub use input::{Scaler, ScalerError, Scaling};
 pub use lvds::{LvdsMapper, LvdsSerialiser};
 pub use options::{ModuleName, Options, PixelSource};
 pub use power::{Enables, PowerSequencer};

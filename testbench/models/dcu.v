@@ -59,6 +59,7 @@ module DCUA #(
         .reference(D_REFCLKI),
         .reset(D_FFC_MACRO_RST | D_FFC_DUAL_RST | D_FFC_TRST),
         .sound(POWERED && D_FFC_MACROPDB),
+        .doubled(1'b0),
         .clock(CH0_FF_TX_PCLK),
         .locked(locked),
         .marker()

@@ -1,26 +1,32 @@
 // The ECP5 primitives that the shell uses, as far as it uses them.
 
 // Fed back from CLKOP, with CLKOS as the output. CLKOP only carries a marker, which must come
-// back on CLKFB.
+// back on CLKFB. CLKOS2 carries its inverse. If that divider is twice CLKOP's it may come back
+// instead, and the PLL then runs twice as fast.
 module EHXPLLL #(
     parameter CLKI_DIV = 1,
     parameter CLKFB_DIV = 1,
     parameter CLKOP_DIV = 8,
     parameter CLKOS_DIV = 8,
+    parameter CLKOS2_DIV = 8,
     parameter CLKOP_CPHASE = 0,
     parameter CLKOS_CPHASE = 0,
+    parameter CLKOS2_CPHASE = 0,
     parameter CLKOP_ENABLE = "ENABLED",
     parameter CLKOS_ENABLE = "DISABLED",
+    parameter CLKOS2_ENABLE = "DISABLED",
     parameter FEEDBK_PATH = "CLKOP",
     parameter PLLRST_ENA = "DISABLED"
 ) (
     input wire CLKI, CLKFB, RST, STDBY, PLLWAKESYNC, ENCLKOP,
     input wire PHASESEL0, PHASESEL1, PHASEDIR, PHASESTEP, PHASELOADREG,
-    output wire CLKOP, CLKOS, LOCK
+    output wire CLKOP, CLKOS, CLKOS2, LOCK
 );
-    // The VCO runs at 400 to 800 MHz, and the phase detector at 10 MHz or more.
+    localparam SWITCHED = CLKOS2_ENABLE == "ENABLED" && CLKOS2_DIV == 2 * CLKOP_DIV;
+    // The VCO runs at 400 to 800 MHz, and the phase detector at 10 MHz or more. That a switched PLL
+    // also follows a slow 800x600, down to 395 MHz, is an assumption, of which `plan` warns.
     localparam real VCO_RATIO = 1.0 * CLKFB_DIV * CLKOP_DIV / CLKI_DIV;
-    localparam real FOR_VCO = 400.0 / VCO_RATIO;
+    localparam real FOR_VCO = (SWITCHED ? 395.0 : 400.0) / VCO_RATIO;
     localparam real FOR_DETECTOR = 10.0 * CLKI_DIV;
     localparam SETTINGS_SOUND = CLKI_DIV <= 128 && CLKFB_DIV <= 80 && CLKOP_DIV <= 128
         && CLKOS_DIV <= 128 && CLKOP_ENABLE == "ENABLED" && CLKOS_ENABLE == "ENABLED"
@@ -33,11 +39,13 @@ module EHXPLLL #(
     ) core (
         .reference(CLKI),
         .reset(RST && PLLRST_ENA == "ENABLED"),
-        .sound(SETTINGS_SOUND && !STDBY && CLKFB == CLKOP),
+        .sound(SETTINGS_SOUND && !STDBY && (SWITCHED || CLKFB == CLKOP)),
+        .doubled(SWITCHED && CLKFB == CLKOS2),
         .clock(CLKOS),
         .locked(LOCK),
         .marker(CLKOP)
     );
+    assign CLKOS2 = !CLKOP;
 endmodule
 
 // 310 MHz over a divider of 2 to 128. A design may have none, so it reaches up to the bench.

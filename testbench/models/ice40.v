@@ -26,6 +26,7 @@ module SB_PLL40_CORE #(
         .reference(REFERENCECLK),
         .reset(!RESETB),
         .sound(SETTINGS_SOUND && !BYPASS),
+        .doubled(1'b0),
         .clock(PLLOUTGLOBAL),
         .locked(LOCK),
         .marker()

@@ -17,6 +17,8 @@ module panelsmith_pll #(
     input wire reset,
     // The settings and the wiring allow it to run.
     input wire sound,
+    // The feedback comes through a divider that is twice as long, for half the reference.
+    input wire doubled,
     output wire clock,
     output wire locked,
     // Toggles while it seeks lock.
@@ -42,16 +44,19 @@ module panelsmith_pll #(
 
     function automatic follows(input [63:0] was, input [63:0] is);
         follows = 100 * is > 99 * was && 100 * is < 101 * was
-            && 1.0e9 / is >= LEAST_MHZ * 0.99999 && 1.0e9 / is <= MOST_MHZ * 1.00001;
+            && 1.0e9 * (doubled ? 2.0 : 1.0) / is >= LEAST_MHZ * 0.99999
+            && 1.0e9 * (doubled ? 2.0 : 1.0) / is <= MOST_MHZ * 1.00001;
     endfunction
 
     reg [63:0] followed = 0, since = 0;
     reg [35:0] lock = 0;
-    reg gained = 0;
+    reg gained = 0, was_doubled = 0;
     wire stopped = reset | upset;
     always @(posedge watch or posedge stopped)
-        if (stopped || !sound || $time - last_edge > 2 * period || !follows(followed, period)) begin
+        if (stopped || !sound || doubled != was_doubled
+                || $time - last_edge > 2 * period || !follows(followed, period)) begin
             followed <= period;
+            was_doubled <= doubled;
             since <= $time;
             half_period <= 0;
             gained <= 0;
@@ -59,7 +64,7 @@ module panelsmith_pll #(
         end else begin
             followed <= period;
             if (CLOCK_ENABLED && (gained || $time - since >= 512 * period))
-                half_period <= (period * DIVIDE + MULTIPLY) / (2 * MULTIPLY);
+                half_period <= ((period >> doubled) * DIVIDE + MULTIPLY) / (2 * MULTIPLY);
             if (gained) lock <= {1'b1, lock[35:1]};
             else if ($time - since < 1024 * period) marker <= !marker;
             else {gained, lock} <= {1'b1, steady_locks ? ~36'b0 : BOUNCE};

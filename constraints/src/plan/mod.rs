@@ -18,7 +18,7 @@ pub use constraints::{Clock, ConstraintFile};
 pub use dimming::{Dimming, Pwm};
 pub use edp_line::EdpLine;
 pub use electrical::Network;
-pub use input::{Following, Input};
+pub use input::{Following, Input, Placement, ServedMode};
 pub use margins::Margin;
 
 use crate::board::file::Level;

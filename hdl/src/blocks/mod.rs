@@ -8,6 +8,7 @@ mod divider;
 mod linear;
 mod optional;
 mod synchroniser;
+mod table;
 #[cfg(test)]
 pub mod testing;
 mod ticker;
@@ -22,6 +23,7 @@ pub use divider::Divider;
 pub use linear::LinearMap;
 pub use optional::{Const, Optional, constant, constant_bits};
 pub use synchroniser::{Debouncer, Synchroniser};
+pub use table::{TABLE_ENTRIES, Table, table};
 pub use ticker::Ticker;
 pub use timer::Timer;
 pub use toggle::ToggleReceiver;

@@ -169,7 +169,7 @@ codes! {
         NoLock "no-lock" "DVI: the PLL does not lock to the source's clock.",
         NoEye "no-eye" "DVI: a lane has no delay at which its words are right.",
         NoVideo "no-video" "DE shows no frames.",
-        WrongSize "wrong-size" "The picture is not of the panel's size.",
+        WrongSize "wrong-size" "The picture has none of the sizes that the monitor takes.",
         WrongTiming "wrong-timing" "The source's lines or frames are too fast or too slow to follow.",
         OutOfPhase "out-of-phase" "The signal is good, but the panel is off or not yet in phase with it.",
         Locked "locked" "The panel follows the source.",

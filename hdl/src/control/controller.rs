@@ -224,6 +224,10 @@ impl Logic for Controller {
         }
         self.input_settings.next.dither = self.file.dither.val().any();
         self.input_settings.next.falling = self.file.input_falling.val().any();
+        self.input_settings.next.reversed_lanes = self.file.input_invert.val();
+        self.input_settings.next.full_levels = self.file.input_levels.val().get_bit(0);
+        self.input_settings.next.limited_levels = self.file.input_levels.val().get_bit(1);
+        self.file.input_lanes.next = self.input_readings.val().lanes;
         self.input_settings.next.edid_ready = self.file.rom_present.val().any();
         self.file.input_state.next = self.input_readings.val().state;
         self.file.input_clock.next = self.input_readings.val().clock;

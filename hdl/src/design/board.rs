@@ -3,7 +3,7 @@
 use super::display::{Display, DisplayPins};
 use super::leds::Leds;
 use super::parameters::Parameters;
-use crate::blocks::{Const, Optional, constant, replicate};
+use crate::blocks::{Const, Optional, constant};
 use crate::contract::codes::EdidState;
 use crate::contract::identity::Identity;
 use crate::control::Controller;
@@ -55,23 +55,33 @@ impl<const A: usize> BoardDesign<A> {
         user_latency: u32,
     ) -> Result<Self, GenerateError> {
         let (target, edid) = (parameters.target, parameters.served_edid());
+        let shape = parameters.input;
+        let shape = shape.map(|input| Shape::new(input, target, parameters.panel.link));
+        let input_latency = shape.as_ref().map(Shape::latency);
+        let pictures = Pictures::new(
+            parameters.format,
+            identity.image,
+            user_latency,
+            input_latency,
+        );
         let mut design = Self {
             pixel: PixelPort::new(parameters.format),
             pins: DisplayPins::new(parameters),
             pressed_level: constant(target.button_pressed.unwrap_or(true)),
             no_input: constant(InputReadings::default()),
             controller: Controller::new(identity, &edid, parameters.debounce_cycles),
-            pictures: Pictures::new(parameters.format, identity.image, user_latency),
-            display: Display::new(parameters, Pictures::<A>::latency(user_latency))?,
+            pictures,
+            display: Display::new(
+                parameters,
+                Pictures::<A>::latency(user_latency, input_latency),
+            )?,
             indicators: Leds::new(target.led_lit),
             ..Default::default()
         };
-        if let Some(input) = parameters.input {
-            let shape = Shape::new(input, target, parameters.panel.link);
-            let block = VideoInput::new(&shape, target.output, parameters.wait_divisor);
+        if let Some(shape) = shape {
+            let block = VideoInput::new(&shape, target, parameters.wait_divisor);
             design.video_input = Optional::new(block);
-            design.source = Optional::new(InputPins::new(input.port));
-            design.pictures.input_rgb = replicate(parameters.format.per_clock);
+            design.source = Optional::new(InputPins::new(shape.port));
         }
         Ok(design)
     }
@@ -126,7 +136,8 @@ impl<const A: usize> Logic for BoardDesign<A> {
             self.display.command.next = self.video_input.command.val();
             self.video_input.power.next = self.display.status.val();
             self.video_input.link_up.next = self.display.following.link_up.val();
-            self.display.following.mvid.next = self.video_input.mvid.val();
+            self.display.following.stream.next = self.video_input.stream.val();
+            self.display.following.line_clocks.next = self.video_input.line_clocks.val();
             self.video_input.clock.next = self.clock.val();
             self.video_input.request.next = self.pictures.input_request.val();
             for i in 0..self.pictures.input_rgb.len() {

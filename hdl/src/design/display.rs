@@ -4,7 +4,7 @@ use super::parameters::Parameters;
 use crate::blocks::{Const, Optional, constant, replicate};
 use crate::contract::switches::Switches;
 use crate::edid::{DdcReader, EdidReport, I2cPins};
-use crate::edp::{DpcdAccess, EdpPhy, EdpStatus, EdpTransmitter, StreamStatus};
+use crate::edp::{DpcdAccess, EdpPhy, EdpStatus, EdpTransmitter, SteeredStream, StreamStatus};
 use crate::error::GenerateError;
 use crate::lvds::{LvdsPins, LvdsTransmitter};
 use crate::power::{Enables, PowerCommand, PowerStatus, Supervisor};
@@ -49,7 +49,9 @@ pub struct Following {
     /// On the oscillator: the link would carry video, if the raster were let go.
     pub link_up: Signal<Out, bool>,
     /// On the oscillator, for eDP.
-    pub mvid: Signal<In, Bits<16>>,
+    pub stream: Signal<In, SteeredStream>,
+    /// On the pixel clock, for LVDS: the clocks in a line.
+    pub line_clocks: Signal<In, Bits<13>>,
     /// On the pixel clock: no frame starts. On eDP it may be high only before the first.
     pub hold: Signal<In, bool>,
     /// On the pixel clock, for LVDS: the frame ends with this line.
@@ -115,7 +117,7 @@ impl Display {
         } else {
             let scanout = |mode| Scanout::new(mode, panel.link.width(), latency);
             display.scanout = Optional::new(match parameters.input {
-                Some(input) => scanout(&input.following.shortest)?.steered(),
+                Some(input) => scanout(&input.shortest_raster())?.steered(),
                 None => scanout(&target.mode)?,
             });
             display.lvds = Optional::new(LvdsTransmitter::new(target, panel.link));
@@ -158,6 +160,7 @@ impl Logic for Display {
             }
             for _present in 0..self.following.count() {
                 self.following.link_up.next = self.power.enables.val().link;
+                self.scanout.steering.line_clocks.next = self.following.line_clocks.val();
                 self.scanout.steering.hold.next = self.following.hold.val();
                 self.scanout.steering.cut.next = self.following.cut.val();
                 self.following.held.next = self.scanout.steering.held.val();
@@ -196,7 +199,7 @@ impl Logic for Display {
             }
             for _present in 0..self.following.count() {
                 self.following.link_up.next = self.edp.steering.ready.val();
-                self.edp.steering.mvid.next = self.following.mvid.val();
+                self.edp.steering.stream.next = self.following.stream.val();
                 self.edp.steering.hold.next = self.following.hold.val();
                 self.following.held.next = false;
             }

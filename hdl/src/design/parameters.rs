@@ -101,7 +101,8 @@ impl<'a> Parameters<'a> {
             0
         } else if let Some(input) = self.input {
             // A store that filled the device would scatter the line buffer over what was left.
-            (target.block_rams - input.following.block_rams).min(target.block_rams / 2)
+            (target.block_rams - input.following.block_rams - input.notice_rams)
+                .min(target.block_rams / 2)
         } else {
             target.block_rams
         };

@@ -22,6 +22,6 @@ mod transmitter;
 
 pub use link::EdpLink;
 pub use phy::{Encoder8b10b, Slices};
-pub use stream::{ScheduleError, Setup, StreamStatus};
+pub use stream::{ScheduleError, Setup, SteeredStream, StreamStatus};
 pub use training::{DpcdAccess, EdpStatus, PolicyWaits};
 pub use transmitter::{EdpPhy, EdpTransmitter};

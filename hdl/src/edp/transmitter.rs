@@ -3,10 +3,10 @@
 use super::link::EdpLink;
 use super::main_link::{LinkMode, MainLink};
 use super::phy::{Encoder8b10b, SerdesControl, SerdesPins};
-use super::stream::{ScheduleError, Setup, StreamSource, StreamStatus};
+use super::stream::{ScheduleError, Setup, SteeredStream, StreamSource, StreamStatus};
 use super::training::{DpcdAccess, EdpStatus, LinkPolicy, PolicyWaits};
 use crate::blocks::{
-    Array, Const, Crossing, Delay, Optional, Synchroniser, constant_bits, replicate,
+    Array, Const, Crossing, Delay, Optional, Synchroniser, constant, constant_bits, replicate,
 };
 use crate::contract::registers::invert;
 use crate::contract::switches::Switches;
@@ -49,10 +49,10 @@ impl EdpPhy {
 /// How a steered link follows a video source.
 #[derive(LogicInterface, Default)]
 pub struct Steering {
-    /// On the oscillator: the pixel clock in 32768ths of the symbol rate. It takes effect with the
-    /// first vertical blanking that starts 300 cycles or more after a change. A value that the
-    /// link cannot carry is ignored.
-    pub mvid: Signal<In, Bits<16>>,
+    /// On the oscillator: the pixel clock and the blanking. They take effect with the first
+    /// vertical blanking that starts 300 cycles or more after a change. Values that the link
+    /// cannot carry are ignored.
+    pub stream: Signal<In, SteeredStream>,
     /// On the word clock: keeps the idle pattern in place of video. Vertical blanking starts
     /// within 24 cycles of its fall.
     pub hold: Signal<In, bool>,
@@ -86,6 +86,7 @@ pub struct EdpTransmitter {
     pub steering: Optional<Steering>,
     pub phy: EdpPhy,
 
+    unsteered: Const<SteeredStream>,
     policy: LinkPolicy,
     serdes: SerdesControl,
     stream: StreamSource,
@@ -117,6 +118,7 @@ impl EdpTransmitter {
             rgb: replicate(link.lanes),
             steering: Optional::when(link.steered, Steering::default),
             phy: EdpPhy::new(link),
+            unsteered: constant(SteeredStream::default()),
             policy: LinkPolicy::new(link, target.osc_hz, waits),
             serdes: SerdesControl::new(target.osc_hz),
             stream: StreamSource::new(link, Setup::new(&target.mode, link)?),
@@ -178,11 +180,11 @@ impl Logic for EdpTransmitter {
         self.policy.mode_found.next = self.stream.found.val();
         self.policy.no_mode.next = self.stream.exhausted.val();
         self.stream.ready.next = self.main_link.setup_ready.val();
-        self.stream.mvid.next = 0.into();
+        self.stream.steered.next = self.unsteered.val();
         self.main_link.hold.next = false;
         self.may_stream.d.next = self.policy.mode.val().video;
         for _present in 0..self.steering.count() {
-            self.stream.mvid.next = self.steering.mvid.val();
+            self.stream.steered.next = self.steering.stream.val();
             self.main_link.hold.next = self.steering.hold.val();
             self.steering.ready.next = self.may_stream.q.val();
         }

@@ -1,13 +1,12 @@
 //! The half of the input that runs on the source's clock.
 
-use super::dither::Dither;
-use super::dvi::{DviPins, DviReceiver, Eyes};
+use super::dvi::{DviPins, DviReceiver, Eyes, Lanes};
 use super::framing::{Events, Framing, Measured};
 use super::pins::ReceiverPins;
 use super::registers::InputSettings;
 use super::rgb::{RgbCapture, RgbPins};
 use super::shape::Shape;
-use crate::blocks::{ClockMonitor, Const, Crossing, Optional, constant, replicate};
+use crate::blocks::{ClockMonitor, Crossing, Optional, replicate};
 use panelsmith_constraints::InputKind;
 use rust_hdl::prelude::*;
 
@@ -26,6 +25,7 @@ pub struct Capture {
     /// DVI's PLL is locked; RGB needs none.
     pub locked: Signal<Out, bool>,
     pub eyes: Signal<Out, Eyes>,
+    pub lanes: Signal<Out, Lanes>,
     pub measured: Signal<Out, Measured>,
     /// The source's clock, for the ports down to `rgb`.
     pub clock: Signal<In, Clock>,
@@ -33,17 +33,15 @@ pub struct Capture {
     /// Between frames.
     pub between: Signal<Out, bool>,
     pub de: Signal<Out, bool>,
-    /// Dithered, the leftmost first.
+    /// The leftmost first.
     pub rgb: Vec<Signal<Out, Bits<24>>>,
     pub pins: ReceiverPins,
 
-    /// The input has more bits than the panel.
-    deeper: Const<bool>,
     monitor: ClockMonitor,
     parallel: Optional<RgbCapture>,
     dvi: Optional<DviReceiver>,
     received_de: Signal<Local, bool>,
-    dither: Dither,
+    pixels: Vec<DFF<Bits<24>>>,
     framing: Framing,
     report: Crossing<Measured>,
 }
@@ -51,14 +49,17 @@ pub struct Capture {
 impl Capture {
     pub fn new(shape: &Shape) -> Self {
         let (port, dvi) = (shape.port, shape.port.kind == InputKind::Dvi);
+        let longest_line = shape.most(|mode| shape.line_clocks(mode));
+        let doubled_below_hz = shape.input.doubled_below_hz.unwrap_or(0.0);
         Self {
             rgb: replicate(port.pixels),
             pins: ReceiverPins::new(port),
-            deeper: constant(shape.dithers),
             monitor: ClockMonitor::new(shape.osc_hz, SLOWEST_CLOCK_HZ),
             parallel: Optional::when(!dvi, || RgbCapture::new(port.pixels)),
-            dvi: Optional::when(dvi, || DviReceiver::new(shape.osc_hz, shape.line_clocks())),
-            dither: Dither::new(port.pixels),
+            dvi: Optional::when(dvi, || {
+                DviReceiver::new(shape.osc_hz, longest_line, doubled_below_hz)
+            }),
+            pixels: replicate(port.pixels),
             framing: Framing::new(shape),
             ..Default::default()
         }
@@ -77,35 +78,42 @@ impl Logic for Capture {
             RgbPins::link(&mut *self.pins.rgb, &mut self.parallel.pins);
             self.parallel.falling.next = self.settings.val().falling;
             self.received_de.next = self.parallel.de.val();
-            for i in 0..self.dither.rgb_in.len() {
-                self.dither.rgb_in[i].next = self.parallel.rgb[i].val();
+            for i in 0..self.pixels.len() {
+                self.pixels[i].d.next = self.parallel.rgb[i].val();
             }
             self.framing.error.next = false;
             self.locked.next = true;
             self.eyes.next.open = true;
             self.eyes.next.widths = 0.into();
+            self.lanes.next.crossed = 0.into();
+            self.lanes.next.hsync_inverted = false;
+            self.lanes.next.hdmi = false;
+            self.lanes.next.expanded = false;
         }
         for _present in 0..self.dvi.count() {
             clock!(self, clock, dvi);
             DviPins::link(&mut *self.pins.dvi, &mut self.dvi.pins);
             self.dvi.osc.next = self.osc.val();
+            self.dvi.settings.next = self.settings.val();
+            self.dvi.television.next = self.framing.expected.val().television;
+            self.dvi.hsync_positive.next = self.framing.expected.val().hsync_positive;
+            self.lanes.next = self.dvi.lanes.val();
             self.dvi.present.next = self.monitor.running.val();
             self.received_de.next = self.dvi.de.val();
-            self.dither.rgb_in[0].next = self.dvi.rgb.val();
+            self.pixels[0].d.next = self.dvi.rgb.val();
             self.framing.error.next = self.dvi.error.val();
             self.locked.next = self.dvi.locked.val();
             self.eyes.next = self.dvi.eyes.val();
         }
 
-        clock!(self, clock, dither, framing);
-        self.dither.enable.next = self.deeper.val() && self.settings.val().dither;
-        self.dither.de.next = self.received_de.val();
+        clock!(self, clock, framing);
         self.framing.de.next = self.received_de.val();
         self.events.next = self.framing.events.val();
         self.between.next = self.framing.between.val();
         self.de.next = self.framing.in_line.val();
         for i in 0..self.rgb.len() {
-            self.rgb[i].next = self.dither.rgb_out[i].val();
+            self.pixels[i].clock.next = self.clock.val();
+            self.rgb[i].next = self.pixels[i].q.val();
         }
 
         self.report.from_clock.next = self.clock.val();

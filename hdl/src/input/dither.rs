@@ -1,6 +1,6 @@
 //! Ordered dither, from 8 bits a colour to 6.
 
-use crate::blocks::{Const, Synchroniser, constant, replicate};
+use crate::blocks::{Synchroniser, replicate};
 use rust_hdl::prelude::*;
 
 /// Adds 0 to 3 to each colour, by the pixel's place in a 2x2 block, so that the top six bits of
@@ -18,24 +18,21 @@ pub struct Dither {
     pub clock: Signal<In, Clock>,
     /// Low passes the pixels through; on no clock.
     pub enable: Signal<In, bool>,
-    pub de: Signal<In, bool>,
+    /// Where the leftmost pixel is.
+    pub odd_column: Signal<In, bool>,
+    pub odd_row: Signal<In, bool>,
     pub rgb_in: Vec<Signal<In, Bits<24>>>,
     pub rgb_out: Vec<Signal<Out, Bits<24>>>,
-    one_pixel: Const<bool>,
     enabled: Synchroniser,
-    was_de: DFF<bool>,
-    odd_column: DFF<bool>,
-    odd_row: DFF<bool>,
     pixels: Vec<Offset>,
 }
 
 impl Dither {
-    /// For one or two pixels a clock.
+    /// For one, two or four pixels a clock.
     pub fn new(pixels: u32) -> Self {
         Self {
             rgb_in: replicate(pixels),
             rgb_out: replicate(pixels),
-            one_pixel: constant(pixels == 1),
             pixels: replicate(pixels),
             ..Default::default()
         }
@@ -45,17 +42,14 @@ impl Dither {
 impl Logic for Dither {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, enabled, was_de, odd_column, odd_row);
+        clock!(self, clock, enabled);
         self.enabled.raw.next = self.enable.val();
-        self.was_de.d.next = self.de.val();
-        self.odd_column.d.next = self.one_pixel.val() && self.de.val() && !self.odd_column.q.val();
-        self.odd_row.d.next = self.odd_row.q.val() ^ (self.was_de.q.val() && !self.de.val());
         for i in 0..self.pixels.len() {
             self.pixels[i].clock.next = self.clock.val();
             self.pixels[i].rgb_in.next = self.rgb_in[i].val();
-            self.pixels[i].one.next = self.enabled.level.val() && self.odd_row.q.val();
+            self.pixels[i].one.next = self.enabled.level.val() && self.odd_row.val();
             self.pixels[i].two.next = self.enabled.level.val()
-                && (self.odd_row.q.val() ^ (self.odd_column.q.val() || i == 1));
+                && (self.odd_row.val() ^ (self.odd_column.val() || i == 1 || i == 3));
             self.rgb_out[i].next = self.pixels[i].rgb_out.val();
         }
     }

@@ -1,10 +1,12 @@
 //! Where the video input meets the host. All of it is on the oscillator.
 
-use super::dvi::Eyes;
+use super::dvi::{Eyes, Lanes};
 use super::framing::Measured;
 use crate::blocks::{Const, constant_bits};
 use crate::contract::codes::InputState;
-use crate::contract::registers::{InputErrorFields, InputSizeFields, InputStateFields};
+use crate::contract::registers::{
+    InputErrorFields, InputLaneFields, InputSizeFields, InputStateFields,
+};
 use rust_hdl::prelude::*;
 
 /// From the registers.
@@ -15,6 +17,11 @@ pub struct InputSettings {
     pub dither: bool,
     /// RGB is sampled at the clock's fall.
     pub falling: bool,
+    /// A bit for each DVI lane whose polarity is the opposite of what the receiver finds.
+    pub reversed_lanes: Bits<3>,
+    /// DVI's levels are 0 to 255, or 16 to 235, in every mode.
+    pub full_levels: bool,
+    pub limited_levels: bool,
     /// The EDID ROM answers.
     pub edid_ready: bool,
 }
@@ -23,6 +30,7 @@ pub struct InputSettings {
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct InputReadings {
     pub(crate) state: InputStateFields,
+    pub(crate) lanes: InputLaneFields,
     pub clock: Bits<16>,
     pub(crate) size: InputSizeFields,
     pub frame_cycles: Bits<24>,
@@ -50,14 +58,19 @@ pub struct Report {
     pub asleep: Signal<In, bool>,
     pub selected: Signal<In, bool>,
     pub eyes: Signal<In, Eyes>,
+    pub lanes: Signal<In, Lanes>,
     pub frequency: Signal<In, Bits<16>>,
     /// 0 without video.
     pub period: Signal<In, Bits<24>>,
     pub measured: Signal<In, Measured>,
     pub readings: Signal<Out, InputReadings>,
+    /// The input state's code, and the source's width in pixels.
+    pub code: Signal<Out, Bits<3>>,
+    pub width: Signal<Out, Bits<13>>,
     pixel_shift: Const<Bits<1>>,
     state: Signal<Local, InputState>,
     widths: Signal<Local, Bits<24>>,
+    lane_fields: Signal<Local, InputLaneFields>,
     state_fields: Signal<Local, InputStateFields>,
     size: Signal<Local, InputSizeFields>,
     errors: Signal<Local, InputErrorFields>,
@@ -117,6 +130,14 @@ impl Logic for Report {
         self.errors.next.broken_frames = self.measured.val().broken_frames;
 
         self.readings.next.state = self.state_fields.val();
+        self.lane_fields.next.crossed = self.lanes.val().crossed;
+        self.lane_fields.next.hsync_inverted =
+            self.progress.val().timing && self.lanes.val().hsync_inverted;
+        self.lane_fields.next.hdmi = self.lanes.val().hdmi;
+        self.lane_fields.next.expanded = self.lanes.val().expanded;
+        self.readings.next.lanes = self.lane_fields.val();
+        self.code.next = self.state.val().into();
+        self.width.next = self.measured.val().width << self.pixel_shift.val();
         self.readings.next.clock = self.frequency.val();
         self.readings.next.size = self.size.val();
         self.readings.next.frame_cycles = self.period.val();

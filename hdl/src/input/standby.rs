@@ -11,9 +11,13 @@ const STANDBY_SECONDS: f64 = 10.0;
 /// How long a source has after configuration, before the panel is lit without it. That is within
 /// a panel's off time, so it matters only when a simulation shortens that.
 const FIRST_SIGNAL_SECONDS: f64 = 0.2;
+/// Frames of a sound source that the panel may miss in a row before it is restarted: when it is far
+/// out of phase or set for another mode, and when the follower has only a little to make up.
+const MISSED_WHEN_FAR: u32 = 2;
+const MISSED_WHEN_NEAR: u32 = 64;
 
 /// Turns `on` into `off`: without a signal, to save the backlight; and for one power cycle, to
-/// start the raster in phase with a new source. It only makes requests, so the sequencer protects
+/// start the raster in phase with a new source, or in a new mode. It only makes requests, so the sequencer protects
 /// the panel as ever. All ports are on `clock`, the oscillator.
 #[derive(LogicBlock, Default)]
 pub struct Standby {
@@ -25,17 +29,22 @@ pub struct Standby {
     /// The panel is to show the input, not a pattern.
     pub selected: Signal<In, bool>,
     pub source: Signal<In, Phase>,
+    /// The raster is set for the source's mode, and shows it.
     pub in_phase: Signal<In, bool>,
+    /// It is set for that mode, and is nearly in phase.
+    pub near: Signal<In, bool>,
     /// The panel is off for want of a signal.
     pub asleep: Signal<Out, bool>,
     timeout: Const<Bits<32>>,
     first_timeout: Const<Bits<32>>,
+    missed_when_far: Const<Bits<7>>,
+    missed_when_near: Const<Bits<7>>,
     absence: Timer,
     first_wait: Timer,
     content: Signal<Local, bool>,
     started: DFF<bool>,
     /// Frames of the source in a row that the panel has missed.
-    missed: DFF<Bits<2>>,
+    missed: DFF<Bits<7>>,
     restarting: DFF<bool>,
     off: DFF<bool>,
 }
@@ -45,6 +54,8 @@ impl Standby {
         Self {
             timeout: constant_bits(cycles(osc_hz, STANDBY_SECONDS / f64::from(wait_divisor))),
             first_timeout: constant_bits(cycles(osc_hz, FIRST_SIGNAL_SECONDS)),
+            missed_when_far: constant_bits(MISSED_WHEN_FAR),
+            missed_when_near: constant_bits(MISSED_WHEN_NEAR),
             ..Default::default()
         }
     }
@@ -79,7 +90,9 @@ impl Logic for Standby {
         if self.power.val().state == PowerState::Off || self.power.val().state == PowerState::Fault
         {
             self.restarting.d.next = false;
-        } else if self.missed.q.val().get_bit(1) {
+        } else if self.missed.q.val() >= self.missed_when_near.val()
+            || (!self.near.val() && self.missed.q.val() >= self.missed_when_far.val())
+        {
             self.restarting.d.next = true;
         }
 

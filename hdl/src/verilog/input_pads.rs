@@ -10,7 +10,7 @@ pub fn add(shell: &mut Shell, plan: &Plan, input: &Input) {
     shell.port("input", clock, 1);
     shell.connect("source$clock", clock);
     match input.pll {
-        Some(pll) => dvi(shell, pll, input.mode.pixel_clock_hz()),
+        Some(pll) => dvi(shell, pll, input),
         None => rgb(shell, plan.target.family, input.port),
     }
     shell.pin(plan, "output", "source_hpd", "source$hpd", "");
@@ -87,9 +87,10 @@ fn both_edges(shell: &mut Shell, family: Family, port: &str) {
     shell.cell("IDDRX1F", &format!("{port}_gear"), ports);
 }
 
-fn dvi(shell: &mut Shell, settings: Pll, pixel_hz: f64) {
+fn dvi(shell: &mut Shell, settings: Pll, input: &Input) {
     let wires = [
         ("pll_reset", 1),
+        ("pll_doubled", 1),
         ("pll_locked", 1),
         ("edge_stop", 1),
         ("gear_reset", 1),
@@ -111,7 +112,20 @@ fn dvi(shell: &mut Shell, settings: Pll, pixel_hz: f64) {
         "dvi_bit_clock",
         "dvi_pll_locked",
     ];
-    shell.line(&pll::primitive(settings, "input_pll", pixel_hz, nets, true));
+    let hz = input
+        .modes
+        .iter()
+        .map(|mode| mode.pixel_clock_hz())
+        .fold(0.0, f64::max);
+    let doubled = input.doubled_below_hz.map(|_| "dvi_pll_doubled");
+    shell.line(&pll::primitive(
+        settings,
+        "input_pll",
+        hz,
+        nets,
+        true,
+        doubled,
+    ));
     let ports = [
         ("ECLKI", "dvi_bit_clock"),
         ("STOP", "dvi_edge_stop"),

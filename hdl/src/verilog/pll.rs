@@ -21,7 +21,14 @@ pub fn chain(target: &Target, output: &str) -> String {
             text += &format!("    wire {clock};\n");
         }
         text += &format!("    wire {locked};\n");
-        text += &primitive(*pll, &name, hz, [&input, &reset, &clock, &locked], last);
+        text += &primitive(
+            *pll,
+            &name,
+            hz,
+            [&input, &reset, &clock, &locked],
+            last,
+            None,
+        );
         (input, reset, hz) = (clock, format!("!{locked}"), pll.output_hz(hz));
         locks.push(locked);
     }
@@ -29,7 +36,15 @@ pub fn chain(target: &Target, output: &str) -> String {
 }
 
 /// One PLL. `nets` are its input, reset, output and lock; the `last` one drives a global net.
-pub fn primitive(pll: Pll, name: &str, input_hz: f64, nets: [&str; 4], last: bool) -> String {
+/// While the net `doubled` is high, an ECP5's is fed back from a divider that is twice as long.
+pub fn primitive(
+    pll: Pll,
+    name: &str,
+    input_hz: f64,
+    nets: [&str; 4],
+    last: bool,
+    doubled: Option<&str>,
+) -> String {
     let [input, reset, output, locked] = nets;
     let numbers = |numbers: &[(&str, u32)]| -> Bindings {
         numbers
@@ -59,11 +74,26 @@ pub fn primitive(pll: Pll, name: &str, input_hz: f64, nets: [&str; 4], last: boo
                 ("FEEDBK_PATH", "\"CLKOP\""),
                 ("PLLRST_ENA", "\"ENABLED\""),
             ]));
+            let mut wires = format!("    wire {feedback};\n");
+            let (mut usual, mut halved) = (feedback.clone(), String::new());
+            if let Some(doubled) = doubled {
+                (usual, halved) = (format!("{name}_usual"), format!("{name}_halved"));
+                wires += &format!(
+                    "    wire {usual}, {halved};\n    assign {feedback} = {doubled} ? {halved} : {usual};\n"
+                );
+                let divider = 2 * clkop_div;
+                parameters.extend(numbers(&[
+                    ("CLKOS2_DIV", divider),
+                    ("CLKOS2_CPHASE", divider - 1),
+                ]));
+                parameters.extend(bindings([("CLKOS2_ENABLE", "\"ENABLED\"")]));
+            }
             let mut ports = bindings([
                 ("CLKI", input),
                 ("RST", reset),
                 ("CLKFB", &feedback),
-                ("CLKOP", &feedback),
+                ("CLKOP", &usual),
+                ("CLKOS2", &halved),
                 ("CLKOS", output),
                 ("LOCK", locked),
             ]);
@@ -73,7 +103,7 @@ pub fn primitive(pll: Pll, name: &str, input_hz: f64, nets: [&str; 4], last: boo
             ports.extend(idle.map(|port| (port.to_owned(), "1'b1".to_owned())));
             // The loop filter settings are the ones that ecppll writes.
             format!(
-                "    wire {feedback};\n    (* FREQUENCY_PIN_CLKI=\"{}\", ICP_CURRENT=\"12\", \
+                "{wires}    (* FREQUENCY_PIN_CLKI=\"{}\", ICP_CURRENT=\"12\", \
                  LPF_RESISTOR=\"8\", MFG_ENABLE_FILTEROPAMP=\"1\", MFG_GMCREF_SEL=\"2\" *)\n{}",
                 input_hz / 1e6,
                 instance("EHXPLLL", name, &parameters, &ports)

@@ -34,7 +34,7 @@ pub struct Pictures<const A: usize> {
     /// To the user's source, early enough for its latency.
     pub user_request: Signal<Out, PixelRequest>,
     pub user_rgb: Vec<Signal<In, Bits<24>>>,
-    /// To a monitor's video input, which answers as late as the image store.
+    /// To a monitor's video input, early enough for its latency.
     pub input_request: Signal<Out, PixelRequest>,
     /// Empty without one.
     pub input_rgb: Vec<Signal<In, Bits<24>>>,
@@ -44,6 +44,7 @@ pub struct Pictures<const A: usize> {
     for_patterns: Delay<PixelRequest>,
     for_image: Delay<PixelRequest>,
     for_user: Delay<PixelRequest>,
+    for_input: Delay<PixelRequest>,
     answered: Delay<PixelRequest>,
     geometry: GeometrySource,
     patterns: Patterns,
@@ -57,12 +58,21 @@ pub struct Pictures<const A: usize> {
 
 impl<const A: usize> Pictures<A> {
     /// Cycles from a request to its pixels.
-    pub fn latency(user_latency: u32) -> u32 {
-        image::LATENCY.max(user_latency) + 1
+    pub fn latency(user_latency: u32, input_latency: Option<u32>) -> u32 {
+        image::LATENCY
+            .max(user_latency)
+            .max(input_latency.unwrap_or(0))
+            + 1
     }
 
-    pub fn new(format: PixelFormat, size: ImageSize, user_latency: u32) -> Self {
-        let latency = Self::latency(user_latency);
+    /// Only a monitor has an `input_latency`.
+    pub fn new(
+        format: PixelFormat,
+        size: ImageSize,
+        user_latency: u32,
+        input_latency: Option<u32>,
+    ) -> Self {
+        let latency = Self::latency(user_latency, input_latency);
         let lead_in = |source_latency| Delay::new(latency - 1 - source_latency);
         Self {
             rgb: replicate(format.per_clock),
@@ -70,6 +80,8 @@ impl<const A: usize> Pictures<A> {
             for_patterns: lead_in(patterns::LATENCY),
             for_image: lead_in(image::LATENCY),
             for_user: lead_in(user_latency),
+            for_input: input_latency.map_or_else(|| Delay::new(0), lead_in),
+            input_rgb: replicate(input_latency.map_or(0, |_| format.per_clock)),
             answered: Delay::new(patterns::LATENCY + 1),
             geometry: GeometrySource::new(format),
             patterns: Patterns::new(format.per_clock),
@@ -85,6 +97,8 @@ impl<const A: usize> Logic for Pictures<A> {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, for_patterns, for_image, for_user, answered);
+        clock!(self, clock, for_input);
+        self.for_input.data_in.next = self.request.val();
         clock!(
             self,
             clock,
@@ -120,7 +134,7 @@ impl<const A: usize> Logic for Pictures<A> {
         self.image.request.next = self.for_image.data_out.val();
         self.image.write_clock.next = self.osc.val();
         self.image.write.next = self.image_write.val();
-        self.input_request.next = self.for_image.data_out.val();
+        self.input_request.next = self.for_input.data_out.val();
         self.user_request.next = self.for_user.data_out.val();
         for i in 0..self.rgb.len() {
             self.chosen[i].clock.next = self.clock.val();

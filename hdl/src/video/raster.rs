@@ -9,7 +9,7 @@ pub struct Axis {
     active_ends: Bits<13>,
     sync_starts: Bits<13>,
     sync_ends: Bits<13>,
-    wrap: Bits<13>,
+    pub wrap: Bits<13>,
 }
 
 impl Axis {

@@ -25,6 +25,9 @@ pub struct RasterSteering {
     pub hold: Signal<In, bool>,
     /// As a line ends: it is the frame's last, wherever it is.
     pub cut: Signal<In, bool>,
+    /// The clocks in a line, of which the back porch takes any beyond the mode's. It may change
+    /// while a line's pixels are being sent.
+    pub line_clocks: Signal<In, Bits<13>>,
     /// A strobe for each line that `hold` adds.
     pub held: Signal<Out, bool>,
 }
@@ -71,6 +74,7 @@ pub struct TimingGenerator {
     vsync_low: Const<bool>,
     pixel_shift: Const<Bits<1>>,
     raster: Raster,
+    wrap: DFF<Bits<13>>,
 }
 
 impl TimingGenerator {
@@ -104,12 +108,16 @@ impl TimingGenerator {
 impl Logic for TimingGenerator {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, raster);
+        clock!(self, clock, raster, wrap);
+        self.wrap.d.next = 0.into();
         self.raster.horizontal.next = self.horizontal.val();
         self.raster.vertical.next = self.vertical.val();
         self.raster.hold.next = false;
         self.raster.cut.next = false;
         for _present in 0..self.steering.count() {
+            // As in `Axis::horizontal`, three clocks pass while the end is decoded.
+            self.wrap.d.next = self.steering.line_clocks.val() - 3;
+            self.raster.horizontal.next.wrap = self.wrap.q.val();
             self.raster.hold.next = self.steering.hold.val();
             self.raster.cut.next = self.steering.cut.val();
             self.steering.held.next = self.raster.held.val();

@@ -3,7 +3,8 @@
 use super::{ClientError, Snapshot};
 use panelsmith_constraints::{InputKind, InputPort};
 use panelsmith_hdl::codes::InputState;
-use panelsmith_hdl::registers::{self, Field, input_errors, input_size, input_state};
+use panelsmith_hdl::registers::{self, Field, input_errors, input_lanes, input_size, input_state};
+use panelsmith_panel::{Edid, Mode};
 
 const CLOCK_UNIT_HZ: f64 = 10e3;
 
@@ -39,6 +40,20 @@ pub struct InputStatus {
     pub broken_frames: u32,
     /// DVI: the width of each lane's eye, in delay steps of about 25 ps.
     pub eyes: Option<[u32; 3]>,
+    /// DVI: the lanes that the receiver inverts, because their pair is crossed,
+    pub crossed: [bool; 3],
+    /// and those for which a switch reverses its decision.
+    pub reversed: [bool; 3],
+    /// DVI: HSYNC's polarity is not the mode's, as when lane 0 is crossed.
+    pub hsync_inverted: bool,
+    /// DVI: the source sends HDMI.
+    pub hdmi: bool,
+    /// DVI: levels of 16 to 235 are being expanded.
+    pub expanded: bool,
+    /// A switch says that the levels are 16 to 235, or that they are not.
+    pub limited_levels: Option<bool>,
+    /// The preferred mode of the EDID that the board serves.
+    pub preferred: Option<Mode>,
 }
 
 impl InputStatus {
@@ -47,11 +62,14 @@ impl InputStatus {
         osc_hz: f64,
         settings: &Snapshot,
         readings: &Snapshot,
+        served_edid: &[u8],
     ) -> Result<Self, ClientError> {
         let get = |field: Field| readings.get(field);
         let cycles = readings.get(registers::INPUT_FRAME_CYCLES);
         let size = (get(input_size::WIDTH), get(input_size::HEIGHT));
         let eyes = [input_state::EYE_0, input_state::EYE_1, input_state::EYE_2];
+        let lanes = |bits: u32| [0, 1, 2].map(|lane| bits >> lane & 1 == 1);
+        let levels = settings.get(registers::INPUT_LEVELS);
         Ok(Self {
             port,
             state: readings.code(input_state::CODE, InputState::from_code)?,
@@ -68,6 +86,30 @@ impl InputStatus {
             illegal_words: get(input_errors::ILLEGAL_WORDS),
             broken_frames: get(input_errors::BROKEN_FRAMES),
             eyes: (port.kind == InputKind::Dvi).then(|| eyes.map(get)),
+            crossed: lanes(get(input_lanes::CROSSED)),
+            reversed: lanes(settings.get(registers::INPUT_INVERT)),
+            hsync_inverted: readings.flag(input_lanes::HSYNC_INVERTED),
+            hdmi: readings.flag(input_lanes::HDMI),
+            expanded: readings.flag(input_lanes::EXPANDED),
+            limited_levels: (levels != 0).then_some(levels > 1),
+            preferred: preferred_mode(served_edid),
         })
     }
+}
+
+fn preferred_mode(edid: &[u8]) -> Option<Mode> {
+    let timing = *Edid::parse(edid).ok()?.timings.first()?;
+    Some(Mode {
+        pixel_clock_khz: timing.pixel_clock_khz,
+        hactive: timing.hactive,
+        hfront: timing.hfront,
+        hsync: timing.hsync,
+        hback: timing.hback.try_into().ok()?,
+        vactive: timing.vactive,
+        vfront: timing.vfront,
+        vsync: timing.vsync,
+        vback: timing.vback.try_into().ok()?,
+        hsync_positive: timing.hsync_positive,
+        vsync_positive: timing.vsync_positive,
+    })
 }

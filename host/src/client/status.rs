@@ -4,7 +4,7 @@ use super::{Client, ClientError, InputStatus, Snapshot, Transport, edid, pair_na
 use panelsmith_hdl::codes::{
     EdidState, Fault, PatternCode, PowerRequest, PowerState, TrainingStep,
 };
-use panelsmith_hdl::protocol::ATTACHED_EDID;
+use panelsmith_hdl::protocol::{ATTACHED_EDID, SERVED_EDID};
 use panelsmith_hdl::registers::{self, Field, sink_status, stream, stream_size, stream_total};
 use panelsmith_panel::{EdpRate, Link};
 
@@ -182,7 +182,7 @@ impl<T: Transport> Client<T> {
         if !matches!(finished, Err(ClientError::Overdue { .. })) {
             finished?;
         }
-        let settings = self.snapshot(registers::PATTERN, registers::INPUT_FALLING)?;
+        let settings = self.snapshot(registers::PATTERN, registers::INPUT_LEVELS)?;
         let readings = self.snapshot(registers::STATE, registers::FAULT_CAUSE)?;
         let edid_state = readings.code(registers::EDID_STATE, EdidState::from_code)?;
         let edid =
@@ -202,10 +202,10 @@ impl<T: Transport> Client<T> {
         let stream = edp.and_then(|edp| edp.stream);
         let (htotal, vtotal) = stream.map_or((mode.htotal(), mode.vtotal()), |stream| stream.total);
         let frame_pixels = f64::from(htotal) * f64::from(vtotal);
-        let input = self
-            .identity
-            .input
-            .map(|port| InputStatus::read(port, osc_hz, &settings, &readings));
+        let input = self.identity.input.map(|port| {
+            let served = self.channel.read(SERVED_EDID, edid::BLOCK)?;
+            InputStatus::read(port, osc_hz, &settings, &readings, &served)
+        });
         let input = input.transpose()?;
         let pattern = match input {
             Some(input) if input.selected => PatternCode::Input,

@@ -15,7 +15,8 @@ pub enum Switch<'a> {
     SwapLinks,
     /// 24 bpp LVDS: JEIDA order, not VESA.
     Jeida,
-    /// The pair with this name, one of [`pair_names`], is inverted.
+    /// The pair with this name, one of [`pair_names`], is inverted. For a monitor's `dvi_d0` to
+    /// `dvi_d2`, the receiver's own decision is reversed.
     Invert(&'a str),
     /// The panel's self-test pin.
     SelfTest,
@@ -25,6 +26,10 @@ pub enum Switch<'a> {
     Dither,
     /// A monitor samples RGB at the clock's fall.
     InputFalling,
+    /// A DVI monitor takes the levels as 0 to 255 in every mode,
+    FullLevels,
+    /// or as 16 to 235, which wins if both are on.
+    LimitedLevels,
 }
 
 /// The pairs of `link`, each with its bit in the register `invert`.
@@ -55,14 +60,26 @@ impl<T: Transport> Client<T> {
     pub fn set_switch(&mut self, switch: Switch, on: bool) -> Result<(), ClientError> {
         let (register, bit) = self.locate(switch).map_err(ClientError::Unsupported)?;
         let others = self.get(register)? & !(1 << bit);
-        self.set(register, others | u32::from(on) << bit)
+        self.set(register, others | u32::from(on) << bit)?;
+        let is_new = [registers::INPUT_INVERT, registers::INPUT_LEVELS].contains(&register);
+        if is_new && on && self.get(register)? >> bit & 1 == 0 {
+            let advice = "this bitstream is too old to have that switch; build and load it again";
+            return Err(ClientError::Unsupported(advice.into()));
+        }
+        Ok(())
     }
 
     fn locate(&self, switch: Switch) -> Result<(Register, u32), String> {
         let link = self.identity.link;
         let only = |what| Err(format!("only {what}, and this bitstream drives {link}"));
         let input = self.identity.input;
+        let on_dvi = |register, bit| match input {
+            Some(port) if port.kind == InputKind::Dvi => Ok((register, bit)),
+            _ => Err("only a monitor built with --input dvi has that switch".into()),
+        };
         match (switch, link) {
+            (Switch::FullLevels, _) => on_dvi(registers::INPUT_LEVELS, 0),
+            (Switch::LimitedLevels, _) => on_dvi(registers::INPUT_LEVELS, 1),
             (Switch::Dither, _) => match input {
                 Some(port) if port.is_deeper_than(link) => Ok((registers::DITHER, 0)),
                 _ => Err("only a monitor with a 24-bit input and an 18-bit panel dithers".into()),
@@ -75,7 +92,10 @@ impl<T: Transport> Client<T> {
             (Switch::SwapLinks, _) => only("dual LVDS has links to swap"),
             (Switch::Jeida, Link::Lvds { bpp: 24, .. }) => Ok((registers::JEIDA, 0)),
             (Switch::Jeida, _) => only("LVDS at 24 bpp has two mappings"),
-            (Switch::Invert(name), _) => Ok((registers::INVERT, pair_bit(link, name)?)),
+            (Switch::Invert(name), _) => match (0..3).find(|n| short(name) == format!("dvid{n}")) {
+                Some(lane) => on_dvi(registers::INPUT_INVERT, lane),
+                None => Ok((registers::INVERT, pair_bit(link, name)?)),
+            },
             (Switch::SelfTest, _) => self.require_pin("self_test", registers::SELF_TEST),
             (Switch::Dcr, _) => self.require_pin("dcr_en", registers::DCR),
         }
@@ -98,14 +118,15 @@ impl<T: Transport> Client<T> {
 }
 
 /// `lvds_a_d0`, `a_d0` and `A-D0` all name one pair.
+fn short(name: &str) -> String {
+    let plain = name.to_ascii_lowercase().replace(['_', '-', ' '], "");
+    plain
+        .trim_start_matches("lvds")
+        .trim_start_matches("edp")
+        .to_owned()
+}
+
 fn pair_bit(link: Link, typed: &str) -> Result<u32, String> {
-    let short = |name: &str| {
-        let plain = name.to_ascii_lowercase().replace(['_', '-', ' '], "");
-        plain
-            .trim_start_matches("lvds")
-            .trim_start_matches("edp")
-            .to_owned()
-    };
     let pairs = pair_names(link);
     let found = pairs.iter().find(|(name, _)| short(name) == short(typed));
     found.map(|&(_, bit)| bit).ok_or_else(|| {

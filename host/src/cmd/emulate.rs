@@ -72,7 +72,7 @@ pub fn run(args: Args, json: bool) -> Outcome {
     if let Some(other) = &args.attach {
         panel.edid = PanelOverrides::default().resolve(other)?.panel.edid;
     }
-    let sent = args.send.picture(&plan)?;
+    let sent = args.send.resolve(&plan)?;
     Terminal::check(&args.pty)?;
     let wait_divisor = if args.quick { QUICK_DIVISOR } else { 1 };
     let mut options = Options::default();
@@ -88,8 +88,9 @@ pub fn run(args: Args, json: bool) -> Outcome {
         .rig(&panel, panel_options(&args, wait_divisor))
         .or_tool_failed()?;
     args.target.prepare(rig.panel());
-    if let Some(options) = simulation::source_options(&plan, wait_divisor) {
-        simulation::plug(&mut rig, options, sent).or_tool_failed()?;
+    if let Some(mut options) = simulation::source_options(&plan, wait_divisor) {
+        options.chosen = sent.mode;
+        simulation::plug(&mut rig, options, sent.picture).or_tool_failed()?;
     }
 
     let stop = Arc::new(AtomicBool::new(false));

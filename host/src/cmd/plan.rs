@@ -25,7 +25,7 @@ pub struct Args {
 pub fn run(Args { subject: args }: Args, json: bool) -> Outcome {
     let panel = args.overrides.resolve(&args.panel)?;
     let board = args.board.resolve()?;
-    let (given, input) = (args.overrides.given(), args.input.port()?);
+    let (given, input) = (args.overrides.given(), args.input.request()?);
     let misfit = match planning::plan(&panel, &board, &given.overrides, input) {
         Ok(plan) => {
             if json {
@@ -168,15 +168,34 @@ fn print_plan(plan: &Plan) {
 fn print_input(input: &Input) {
     let following = &input.following;
     println!("input     {}", input.port);
-    println!(
-        "source    {}; {:.2}% slower to {:.2}% faster is followed",
-        input.mode,
-        following.slow * 100.0,
-        following.fast * 100.0
-    );
+    for mode in &input.served {
+        let (following, at) = (&mode.following, mode.placement);
+        println!(
+            "source    {}; {:.2}% slower to {:.2}% faster is followed",
+            mode.source,
+            following.slow * 100.0,
+            following.fast * 100.0
+        );
+        let (width, height) = (at.width, mode.raster.vactive);
+        let shown = match (mode.is_scaled(), at.stretched) {
+            (false, _) => "shown pixel for pixel".to_owned(),
+            (true, false) => format!("scaled to {width}x{height}"),
+            (true, true) => format!("stretched to {width}x{height}"),
+        };
+        let bars = if at.left > 0 {
+            " between black bars"
+        } else {
+            ""
+        };
+        let (htotal, vtotal) = (mode.raster.htotal(), mode.raster.vtotal());
+        println!("            {shown}{bars}, in totals of {htotal}x{vtotal}");
+    }
+    let delays = input.served.iter().map(|mode| mode.following.delay_lines);
     println!(
         "buffer    {} lines in {} block RAMs; the delay is at most {:.1} lines",
-        following.buffer_lines, following.block_rams, following.delay_lines
+        following.buffer_lines,
+        following.block_rams,
+        delays.fold(0.0, f64::max)
     );
 }
 

@@ -85,7 +85,7 @@ fn plan(args: &Args) -> anyhow::Result<Plan> {
     if args.any_edp {
         return planning::plan_alone(&args.board, &args.overrides);
     }
-    let (given, input) = (args.overrides.given(), args.input.port()?);
+    let (given, input) = (args.overrides.given(), args.input.request()?);
     let panel = match (&args.panel, args.overrides.kind()) {
         (Some(name), _) => args.overrides.resolve(name)?,
         (None, Some(kind)) => identify(args, kind)?,

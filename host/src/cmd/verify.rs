@@ -24,6 +24,7 @@ Examples:
   panelsmith verify B140RW01-V2 --quick --upsets
   panelsmith verify B140RW01-V2 --any-edp --quick
   panelsmith verify B140XTT01.2 --input dvi --quick --send photo.png
+  panelsmith verify B140RTN02.1 --input dvi --quick --send-mode 640x480
   panelsmith verify my-edid.txt --board ulx3s-85f --out results
   panelsmith verify B140RTN02.1 --source plasma.v --latency 2";
 
@@ -34,7 +35,7 @@ pub struct Args {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// What to show and expect [default: card; user with --source; the video source's with --input]
-    #[arg(long, value_name = "P", conflicts_with = "send")]
+    #[arg(long, value_name = "P", conflicts_with_all = ["send", "send_mode"])]
     pattern: Option<Pattern>,
     /// Shorten the power waits a hundredfold, in the gateware and in the limits
     #[arg(long)]
@@ -57,7 +58,7 @@ pub fn run(args: Args, json: bool) -> Outcome {
     let wait_divisor = if args.quick { QUICK_DIVISOR } else { 1 };
     // A monitor that is asked for a pattern must show it with nothing plugged in.
     let video = simulation::source_options(&plan, wait_divisor).filter(|_| args.pattern.is_none());
-    let picture = args.send.picture(&plan)?;
+    let sent = args.send.resolve(&plan)?;
     let pattern = args.pattern.unwrap_or(if has_source || video.is_some() {
         Pattern::User
     } else {
@@ -90,8 +91,9 @@ pub fn run(args: Args, json: bool) -> Outcome {
         .rig(&panel, options)
         .or_tool_failed()?;
     args.target.prepare(rig.panel());
-    if let Some(options) = video {
-        simulation::plug(&mut rig, options, picture).or_tool_failed()?;
+    if let Some(mut options) = video {
+        options.chosen = sent.mode;
+        simulation::plug(&mut rig, options, sent.picture).or_tool_failed()?;
     }
     let mut progress = Progress::default();
     let verification = Verification::new(&plan, shown, wait_divisor);

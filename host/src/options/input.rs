@@ -1,7 +1,7 @@
 //! `--input`: the design is a monitor.
 
 use anyhow::ensure;
-use panelsmith_constraints::InputPort;
+use panelsmith_constraints::{InputPort, MonitorRequest};
 
 /// A video input, and its form.
 #[derive(clap::Args, Clone, Debug)]
@@ -19,6 +19,12 @@ pub struct InputArgs {
     /// RGB: the clock edge at which the data is steady [default: rising]
     #[arg(long, value_name = "EDGE", requires = "input", ignore_case = true)]
     input_edge: Option<Edge>,
+    /// DVI: take only the panel's own size, with no scaler and no switched PLL
+    #[arg(long, requires = "input")]
+    no_scale: bool,
+    /// DVI: take the panel's own size at its full rate, even past the FPGA's rated clock
+    #[arg(long, requires = "input")]
+    overclock: bool,
 }
 
 #[derive(clap::ValueEnum, Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,7 +42,15 @@ enum Edge {
 }
 
 impl InputArgs {
-    pub fn port(&self) -> anyhow::Result<Option<InputPort>> {
+    pub fn request(&self) -> anyhow::Result<Option<MonitorRequest>> {
+        Ok(self.port()?.map(|port| {
+            let mut request = MonitorRequest::from(port);
+            (request.scale, request.overclock) = (!self.no_scale, self.overclock);
+            request
+        }))
+    }
+
+    fn port(&self) -> anyhow::Result<Option<InputPort>> {
         let (bits, pixels) = (self.input_bits.as_deref(), self.input_pixels.as_deref());
         match self.input {
             None => Ok(None),
@@ -48,6 +62,10 @@ impl InputArgs {
                 Ok(Some(InputPort::dvi()))
             }
             Some(Kind::Rgb) => {
+                ensure!(
+                    !self.overclock,
+                    "--overclock is for --input dvi; leave it out for rgb"
+                );
                 let mut port = InputPort::rgb();
                 port.bits = bits.map_or(Ok(port.bits), str::parse)?;
                 port.pixels = pixels.map_or(Ok(port.pixels), str::parse)?;

@@ -6,7 +6,7 @@ pub use any_edp::plan_alone;
 
 use crate::exit::WithStatus;
 use crate::options::board::PanelOnBoard;
-use panelsmith_constraints::{Board, DoesNotFit, InputPort, MonitorRequest, Offer, Plan};
+use panelsmith_constraints::{Board, DoesNotFit, MonitorRequest, Offer, Plan};
 use panelsmith_panel::text::printable;
 use panelsmith_panel::{Description, Overrides};
 use std::fmt;
@@ -46,7 +46,7 @@ pub fn plan(
     panel: &Description,
     board: &Board,
     given: &Overrides,
-    input: Option<InputPort>,
+    input: Option<MonitorRequest>,
 ) -> Result<Plan, Misfit> {
     let misfit = |cause, offers| Misfit {
         panel: printable(&panel.name),
@@ -54,7 +54,7 @@ pub fn plan(
         cause,
         offers,
     };
-    let plan = match input.map(|port| MonitorRequest::from(port).obeying(given)) {
+    let plan = match input.map(|request| request.obeying(given)) {
         None => Plan::new(panel, board)
             .map_err(|cause| misfit(cause, Some(Offer::find(panel, board, given)))),
         Some(request) => Plan::monitor(panel, board, request).map_err(|cause| {
@@ -72,7 +72,7 @@ impl PanelOnBoard {
     /// The plan, or an error with status 1 that offers what would fit.
     pub fn plan(&self) -> anyhow::Result<Plan> {
         let panel = self.overrides.resolve(&self.panel)?;
-        let (given, input) = (self.overrides.given().overrides, self.input.port()?);
+        let (given, input) = (self.overrides.given().overrides, self.input.request()?);
         plan(&panel, &self.board.resolve()?, &given, input).or_failed()
     }
 }

@@ -1,7 +1,7 @@
 //! Every plan that says "fits" must be true.
 
 use crate::gateware::Folder;
-use panelsmith_constraints::{Board, Plan};
+use panelsmith_constraints::{Board, InputPort, Plan, ServedMode};
 use panelsmith_panel::{Edid, LinkKind, Overrides, Panel};
 use rand::SeedableRng;
 use rand::rngs::StdRng;
@@ -90,5 +90,39 @@ fn a_seeded_sample_of_the_reference_data_lights_on_the_one_edp_design() {
         Folder::new()
             .run(&["verify", file.to_str().unwrap(), "--any-edp", "--quick"])
             .exits(0);
+    }
+}
+
+/// It prints the counts that the manual gives.
+#[test]
+#[ignore = "slow: needs ../shared"]
+fn most_panels_that_fit_a_board_become_a_60_hz_monitor() {
+    let read = |file: PathBuf| {
+        let edid = Edid::parse(&std::fs::read(file).unwrap()).unwrap();
+        Panel::from_edid(&edid, &Overrides::default()).unwrap()
+    };
+    let panels: Vec<_> = files().into_iter().map(read).collect();
+    for board in Board::builtins() {
+        let lit: Vec<_> = panels
+            .iter()
+            .filter(|panel| Plan::new(panel, &board).is_ok())
+            .collect();
+        let monitor = |panel: &&Panel| Plan::monitor(panel, &board, InputPort::dvi()).ok()?.input;
+        let inputs: Vec<_> = lit.iter().filter_map(monitor).collect();
+        let count = |own_size: bool| {
+            let is_60 = |mode: &ServedMode| {
+                mode.source.refresh_hz() > 59.0 && (mode.is_own_size() || !own_size)
+            };
+            inputs
+                .iter()
+                .filter(|input| input.served.iter().any(is_60))
+                .count()
+        };
+        let (name, fit, any, own) = (&board.name, lit.len(), count(false), count(true));
+        println!(
+            "{name}: {fit} fit, {} take DVI, {any} at 60 Hz, {own} in their own size",
+            inputs.len()
+        );
+        assert!(name != "ecp5-evn" || 10 * any > 8 * fit);
     }
 }

@@ -71,7 +71,7 @@ fn a_sent_image_comes_out_undithered_after_the_source_has_read_its_edid() {
 }
 
 #[test]
-fn an_image_needs_an_input_and_the_panels_size() {
+fn an_image_needs_an_input_and_a_served_size() {
     let folder = Folder::new();
     save(&folder, 100, 64);
     let verify =
@@ -79,7 +79,18 @@ fn an_image_needs_an_input_and_the_panels_size() {
     verify(&[]).exits(2).says("--input");
     verify(&["--input", "rgb"])
         .exits(2)
-        .says("sent.png is 100x64, and the panel is 160x64");
+        .says("sent.png is 100x64; make it the size of a served mode: 160x64@");
+    verify(&["--input", "rgb", "--send-mode", "160x64"])
+        .exits(2)
+        .says("give the same size for both");
+    for (mode, says) in [
+        ("160x64@50", "no served mode"),
+        ("wide", "such as 1280x720"),
+    ] {
+        verify(&["--input", "rgb", "--send-mode", mode])
+            .exits(2)
+            .says(says);
+    }
 }
 
 #[test]
@@ -95,4 +106,40 @@ fn a_dvi_monitor_survives_its_source_and_shows_patterns_without_one() {
     verify(&["--pattern", "coords"])
         .exits(0)
         .says("judged as coords");
+}
+
+#[test]
+fn a_mode_that_the_user_chose_is_refused_and_not_replaced() {
+    let plan = |more: &[&str]| Folder::new().run(&[&["plan", "B140RTN02.1"], more].concat());
+    plan(&["--input", "rgb", "--refresh", "10"])
+        .exits(1)
+        .says("the least is 20 Hz");
+    plan(&["--input", "dvi", "--no-scale", "--mode", "1"])
+        .exits(1)
+        .says("Hz was asked for");
+}
+
+#[test]
+fn a_plan_says_how_each_mode_is_shown() {
+    let plan = |more: &[&str]| {
+        Folder::new().run(&[&["plan", "B141PW01-V3", "--input", "dvi"], more].concat())
+    };
+    plan(&[])
+        .exits(0)
+        .says("shown pixel for pixel")
+        .says("scaled to 1200x900 between black bars")
+        .says("1280x720 is stretched");
+    let input = &plan(&["--json"]).exits(0).json()["input"];
+    assert_eq!(input["modes"].as_array().unwrap().len(), 7);
+    assert_eq!(input["modes"][0], input["mode"]);
+    plan(&["--overclock"]).exits(0).says("overclocked");
+}
+
+#[test]
+#[ignore = "slow"]
+fn a_television_mode_is_scaled_on_edp() {
+    let mode = ["--input", "dvi", "--quick", "--send-mode", "1280x720@59.94"];
+    Folder::new()
+        .run(&[&["verify", "B140XTT01.2"], &mode[..]].concat())
+        .exits(0);
 }

@@ -158,7 +158,7 @@ fn a_monitor_is_planned_or_another_input_is_offered() {
     let dvi = dvi.exits(0).json();
     assert_eq!(dvi["input"]["kind"], "dvi");
     assert!(dvi["input"]["mode"]["pixel_clock_khz"].as_u64() < Some(80_000));
-    assert!(dvi["warnings"].to_string().contains("runs at 40 Hz"));
+    assert!(dvi["warnings"].to_string().contains("runs at 51.0 Hz"));
     let wide = [
         "--input-bits",
         "18",
@@ -175,7 +175,14 @@ fn a_monitor_is_planned_or_another_input_is_offered() {
     let input = &rgb.exits(0).json()["input"];
     let form = json!([input["bits"], input["pixels"], input["falling"]]);
     assert_eq!(form, json!([18, 2, true]));
-    let refusal = run(&["plan", "B140RW01-V0", "--input", "dvi", "--json"]);
+    let refusal = run(&[
+        "plan",
+        "B140RW01-V0",
+        "--input",
+        "dvi",
+        "--no-scale",
+        "--json",
+    ]);
     assert_eq!(refusal.exits(1).json()["offers"][0]["flags"], "--input rgb");
     run(&[
         "plan",

@@ -3,12 +3,12 @@
 use panelsmith::client::frame::{Reply, Request};
 use panelsmith::simulation::{Compiled, DirectHost, QUICK_DIVISOR, Source, Verification};
 use panelsmith::tools::{Tool, Tools};
-use panelsmith_constraints::{Board, Plan};
+use panelsmith_constraints::{Board, InputPort, Plan};
 use panelsmith_hdl::codes::{Fault, PowerRequest, PowerState};
 use panelsmith_hdl::protocol::MAX_DATA;
 use panelsmith_hdl::registers::{self, Register};
 use panelsmith_hdl::{Identity, Options};
-use panelsmith_panel::Panel;
+use panelsmith_panel::{EdpRate, Panel};
 use panelsmith_testbench::pins::{Femtos, MICROSECOND, MILLISECOND};
 use panelsmith_testbench::sim::{Recording, Rig};
 use panelsmith_testbench::{PanelOptions, Pattern, Report};
@@ -21,6 +21,8 @@ pub const SMALL_EDP: &str = include_str!("../fixtures/small-edp.toml");
 
 pub static LVDS: LazyLock<Design> = LazyLock::new(|| Design::new(plan(SMALL_LVDS, "ecp5-evn")));
 pub static EDP: LazyLock<Design> = LazyLock::new(|| Design::new(plan(SMALL_EDP, "ecp5-evn")));
+pub static ANY_EDP: LazyLock<Design> = LazyLock::new(|| Design::new(any_edp_plan()));
+pub static SMALL_DVI: LazyLock<Design> = LazyLock::new(|| Design::new(small_dvi_plan()));
 
 /// The rules that must hold even when video is lost without warning.
 const PROTECTION: [&str; 3] = ["backlight-without-video", "signal-without-vdd", "off-time"];
@@ -31,6 +33,19 @@ pub fn plan(profile: &str, board: &str) -> Plan {
         &Board::builtin(board).unwrap(),
     )
     .unwrap()
+}
+
+pub fn any_edp_plan() -> Plan {
+    Plan::any_edp(&Board::builtin("ecp5-evn").unwrap(), EdpRate::Hbr, false).unwrap()
+}
+
+pub fn monitor_plan(profile: &str, board: &str, port: InputPort) -> Plan {
+    let panel = Panel::from_profile(profile).unwrap();
+    Plan::monitor(&panel, &Board::builtin(board).unwrap(), port).unwrap()
+}
+
+pub fn small_dvi_plan() -> Plan {
+    monitor_plan(SMALL_LVDS, "ecp5-evn", InputPort::dvi())
 }
 
 pub fn quick() -> Options {

@@ -1,6 +1,5 @@
 //! Tests of the generated gateware in Verilator, against the virtual panel.
 
-mod any_edp;
 mod bench;
 mod scenarios;
 

@@ -1,19 +1,31 @@
-//! Monitors, between the virtual source and the virtual panel.
+//! Monitors of other shapes than the small one that the scenarios run on.
 
-use crate::bench::{Bench, Design, SMALL_EDP, SMALL_LVDS, assert_near, measured};
-use panelsmith::simulation::QUICK_DIVISOR;
-use panelsmith_constraints::{Board, InputKind, InputPort, Plan};
+use crate::bench::{Bench, Design, SMALL_EDP, SMALL_LVDS, assert_near, monitor_plan};
+use crate::scenarios::monitor::{
+    follows_the_slowest_and_the_fastest_source, outlasts_a_bad_source, plugged,
+};
+use panelsmith_constraints::{Board, InputPort, Plan};
 use panelsmith_hdl::codes::{InputState, PatternCode, PowerRequest, PowerState};
-use panelsmith_hdl::registers;
+use panelsmith_hdl::registers::{self, input_lanes};
 use panelsmith_panel::{Mode, Panel};
 use panelsmith_testbench::Pattern;
-use panelsmith_testbench::pins::MILLISECOND;
-use panelsmith_testbench::source::{Conduct, Picture, Port, SourceOptions, VirtualSource};
+use panelsmith_testbench::pins::{MICROSECOND, MILLISECOND};
+use panelsmith_testbench::source::{Conduct, Picture};
 use std::process::Command;
 use std::sync::LazyLock;
 
 static RGB_TO_LVDS: LazyLock<Design> =
     LazyLock::new(|| design(SMALL_LVDS, "ecp5-evn", InputPort::rgb()));
+/// The smallest panel whose modes need both ranges of the input's PLL.
+static SCALED: LazyLock<Design> = LazyLock::new(|| {
+    let profile = SMALL_LVDS
+        .replace("hactive = 160", "hactive = 800")
+        .replace("hback = 24", "hback = 256")
+        .replace("vactive = 64", "vactive = 600")
+        .replace("vback = 4", "vback = 20")
+        .replace("48000", "41000");
+    design(&profile, "ecp5-evn", InputPort::dvi())
+});
 /// Tall enough to drift by lines in a frame, as a real panel does.
 static DVI_TO_LVDS: LazyLock<Design> = LazyLock::new(|| {
     let tall = SMALL_LVDS.replace("vactive = 64", "vactive = 600");
@@ -31,101 +43,93 @@ fn rgb(bits: u32, pixels: u32, falling: bool) -> InputPort {
 }
 
 fn design(profile: &str, board: &str, port: InputPort) -> Design {
-    let (panel, board) = (
-        Panel::from_profile(profile).unwrap(),
-        Board::builtin(board).unwrap(),
-    );
-    Design::new(Plan::monitor(&panel, &board, port).unwrap())
-}
-
-fn plugged(design: &Design, adjust: impl FnOnce(&mut SourceOptions)) -> Bench<'_> {
-    let port = design.plan.input.as_ref().unwrap().port;
-    let mut options = SourceOptions::new(match port.kind {
-        InputKind::Dvi => Port::Dvi,
-        _ => Port::Rgb {
-            bits: port.bits,
-            pixels: port.pixels,
-            falling: port.falling,
-        },
-    });
-    options.wait_divisor = QUICK_DIVISOR;
-    adjust(&mut options);
-    let mut bench = design.bench_with(|panel| panel.pattern = Pattern::User);
-    bench.rig.plug(VirtualSource::new(options)).unwrap();
-    bench.rig.panel().expect_dither(true);
-    bench
+    Design::new(monitor_plan(profile, board, port))
 }
 
 impl Bench<'_> {
-    #[track_caller]
-    fn watch(&mut self, frames: u64) {
-        self.wait("picture", |rig| rig.panel().input_is_up());
-        let goal = self.rig.panel().input_frames() + frames;
-        self.wait("frames of the source", |rig| {
-            rig.panel().input_frames() >= goal
-        });
-    }
-
-    fn behave(&mut self, conduct: Conduct) {
-        self.rig.source().unwrap().behave(conduct);
-    }
-
-    fn input_state(&mut self) -> InputState {
-        InputState::from_code(self.read(registers::INPUT_STATE) & 15).unwrap()
-    }
-
-    fn shows_no_signal(&mut self) -> bool {
+    /// The two lines of words on the panel, read by their font. Its dots are `size` pixels wide.
+    fn words(&mut self, size: usize) -> [String; 2] {
         let picture = self.rig.panel().picture().unwrap();
-        let blue = 0x40 >> (8 - picture.depth);
-        picture.pixels.iter().all(|pixel| *pixel == [0, 0, blue])
+        let (width, height) = (picture.width as usize, picture.height as usize);
+        let corner = (height / 2 - 16 * size) * width + width / 2 - 128 * size;
+        let dot = |x: usize, y: usize| picture.pixels[corner + (y * width + x) * size][0] > 0;
+        let letter = |line: usize, column: usize| {
+            let row = |y: usize| {
+                (0..8usize)
+                    .map(|x| u8::from(dot(8 * column + x, 16 * line + y)) << x)
+                    .sum::<u8>()
+            };
+            let dots: [u8; 8] = std::array::from_fn(row);
+            let font = font8x8::legacy::BASIC_LEGACY;
+            (' '..='~')
+                .find(|&letter| font[letter as usize] == dots)
+                .unwrap_or('?')
+        };
+        [0, 1].map(|line| {
+            let text: String = (0..32).map(|column| letter(line, column)).collect();
+            text.trim().to_owned()
+        })
     }
 }
 
-fn follows_the_slowest_and_the_fastest_source(design: &Design, frames: u64) {
-    for (seed, offset, spread) in [(1, -0.005, 0.005), (2, 0.005, 0.0)] {
-        let mut bench = plugged(design, |source| {
-            (source.seed, source.clock_offset, source.spread) = (seed, offset, spread);
-        });
-        bench.watch(frames);
-        assert_eq!(bench.input_state(), InputState::Locked);
-        assert_eq!(bench.read(registers::INPUT_ERRORS), 0);
-        let (report, input) = (bench.finish_sound(), design.plan.input.as_ref().unwrap());
-        let delay = measured(&report, "delay from input to panel");
-        assert!(delay < input.following.delay_lines + 0.5, "{delay}");
-    }
-}
-
-fn outlasts_a_bad_source(design: &Design) {
-    use InputState::{NoClock, NoEye, NoVideo, WrongSize, WrongTiming};
+/// The source is at the slow and then at the fast end of the usual 0.5%.
+fn keeps_its_light_through_noise_and_a_pause(design: &Design, most_frames: u64) {
     let mode = design.plan.input.as_ref().unwrap().mode;
-    let narrow = Mode {
-        hactive: mode.hactive - 8,
-        hback: mode.hback + 8,
-        ..mode
-    };
-    let fast = Mode {
-        pixel_clock_khz: mode.pixel_clock_khz / 100 * 102,
-        ..mode
-    };
     let frame = (1e15 / mode.refresh_hz()) as u64;
-    let mut bench = plugged(design, |_| {});
-    for (conduct, states) in [
-        (Conduct::Unplugged, &[NoClock][..]),
-        (Conduct::Asleep, &[NoClock]),
-        (Conduct::Noisy, &[NoEye, NoVideo, WrongSize, WrongTiming]),
-        (Conduct::OtherMode(narrow), &[WrongSize]),
-        (Conduct::OtherMode(fast), &[WrongTiming]),
-    ] {
+    let pause = 40 * frame / u64::from(mode.vtotal());
+    for offset in [-0.005, 0.005] {
+        let mut bench = plugged(design, |source| source.clock_offset = offset);
+        let noise = bench.hiccup(Conduct::Noisy, MICROSECOND, frame);
+        let paused = bench.hiccup(Conduct::Paused, pause, frame);
+        println!("at {offset}: {noise} frames after noise, {paused} after a pause");
+        assert!(noise <= 4 && paused <= most_frames, "{noise}, {paused}");
         bench.watch(2);
-        bench.run(frame / 3);
-        bench.behave(conduct);
-        bench.run(12 * MILLISECOND + 4 * frame);
-        let state = bench.input_state();
-        assert!(states.contains(&state), "{conduct:?} gave {state:?}");
-        assert!(bench.shows_no_signal(), "{conduct:?}");
-        bench.behave(Conduct::Sound);
+        bench.finish_sound();
     }
-    bench.watch(2);
+}
+
+#[test]
+#[ignore = "slow: one more design"]
+fn dvi_keeps_its_light_through_noise_and_a_pause() {
+    keeps_its_light_through_noise_and_a_pause(&DVI_TO_LVDS, 10);
+}
+
+#[test]
+#[ignore = "slow: one more design"]
+fn rgb_on_edp_keeps_its_light_through_noise_and_a_pause() {
+    // With no datasheet, the panel's clock may move by only 1%, most of which the slow source takes.
+    keeps_its_light_through_noise_and_a_pause(&WIDE_RGB_TO_EDP, 40);
+}
+
+#[test]
+#[ignore = "slow: frames of a real size"]
+fn the_scaler_finds_each_mode_and_says_what_it_cannot_show() {
+    let modes = &SCALED.plan.input.as_ref().unwrap().modes;
+    let widths: Vec<_> = modes.iter().map(|mode| mode.hactive).collect();
+    assert_eq!(widths, [800, 800, 720, 640]);
+    let mut bench = plugged(&SCALED, |source| source.chosen = Some(modes[2]));
+    bench.watch(1);
+    assert_eq!(
+        bench.read(registers::INPUT_LANES) >> input_lanes::EXPANDED.low,
+        1
+    );
+    bench.run(5 * MILLISECOND);
+    bench.rig.source().unwrap().choose(modes[1]);
+    bench.run(MICROSECOND);
+    bench.watch(1);
+
+    let unlisted = Mode::from_modeline("40 776 840 968 1056 580 601 605 628").unwrap();
+    bench.behave(Conduct::OtherMode(unlisted));
+    bench.run(70 * MILLISECOND);
+    assert_eq!(
+        bench.words(2),
+        ["Cannot show  776x580", "Use 800x600 at 61 Hz"]
+    );
+    bench.behave(Conduct::Asleep);
+    bench.run(20 * MILLISECOND);
+    bench.power(PowerRequest::On);
+    bench.run(20 * MILLISECOND);
+    assert_eq!(bench.words(2)[0], "No signal");
     bench.finish_sound();
 }
 
@@ -322,5 +326,5 @@ fn edid_decode_accepts_every_served_edid() {
             checked += 1;
         }
     }
-    assert_eq!(checked, 13);
+    assert_eq!(checked, 15);
 }

@@ -1,7 +1,6 @@
 //! The generated Verilog as a file.
 
-use crate::any_edp::ANY_EDP;
-use crate::bench::{SMALL_EDP, SMALL_LVDS, plan, quick, tools, yosys};
+use crate::bench::{ANY_EDP, SMALL_EDP, SMALL_LVDS, plan, quick, tools, yosys};
 use panelsmith_constraints::{Board, InputPort, Plan};
 use panelsmith_hdl::{Options, generate, generate_core};
 use panelsmith_panel::Panel;

@@ -57,7 +57,7 @@ impl Sockets {
     always @(posedge {SOURCE}) {{dvi_clk, dvi_clk_next, edge_clock, samples}} <= {{source_word[63:61], source_word[11:0]}};
     always @(negedge {SOURCE}) {{dvi_clk, edge_clock}} <= {{dvi_clk_next, 1'b0}};
     assign {pll}.phase = edge_clock, {pll}.watch = watch, {pll}.upset = 0, {pll}.lock_low = 0, {pll}.steady_locks = steady_locks;
-    assign source_probe = {{{pll}.half_period, 8'b0, {counts}}};"
+    assign source_probe = {{{pll}.half_period, 7'b0, {pll}.was_doubled, {counts}}};"
         );
         let lanes = (0..LANES).map(|lane| {
             format!(

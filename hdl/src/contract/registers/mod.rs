@@ -33,6 +33,8 @@ registers! {
         11 DPCD_HOLD dpcd_hold 1 "eDP: keeps VDD on after a probe or a failed start, so that you can reach the DPCD. VDD goes off after 2 s without an access.",
         12 DITHER dither 1 "Monitor: dithers a 24-bit input for a 6-bit panel. It is set at the start.",
         13 INPUT_FALLING input_falling 1 "Monitor: samples RGB on the clock's falling edge instead of its rising edge.",
+        14 INPUT_INVERT input_invert 3 "Monitor: a bit for each DVI lane. It reverses the receiver's own decision on whether that pair is crossed.",
+        15 INPUT_LEVELS input_levels 2 "Monitor: bit 0 takes DVI's levels as 0 to 255, and bit 1 as 16 to 235. With neither, HDMI in a television mode has 16 to 235.",
     }
     commands {
         16 POWER power 2 "Takes a power request code. `on` and `probe` also clear the fault.",
@@ -85,6 +87,12 @@ registers! {
         56 STREAM_TOTAL stream_total 32 "eDP: the size of the picture with its blanking." => StreamTotalFields {
             0 WIDTH width: Bits<16>, "Pixels in a line.",
             16 HEIGHT height: Bits<16>, "Lines in a frame.",
+        },
+        57 INPUT_LANES input_lanes 6 "Monitor: what the DVI receiver makes of its lanes. An old board reads 0 here." => InputLaneFields {
+            0 CROSSED crossed: Bits<3>, "A bit for each lane that is being inverted.",
+            3 HSYNC_INVERTED hsync_inverted: bool, "HSYNC's polarity is not the mode's, as when lane 0 is crossed.",
+            4 HDMI hdmi: bool, "The source sends HDMI's guard bands.",
+            5 EXPANDED expanded: bool, "Levels of 16 to 235 are being expanded.",
         },
         58 INPUT_STATE input_state 32 "Monitor: the state of the video input." => InputStateFields {
             0 CODE code: Bits<4>, "The input state code.",

@@ -3,7 +3,7 @@
 //! | design | attributes | schedule |
 //! |---|---|---|
 //! | for one panel | constants | constants |
-//! | steered by a video source | constants, but for Mvid | `Scheduler` |
+//! | steered by a video source | constants, but for Mvid and the blanking | `Scheduler` |
 //! | for any panel | `ModeChooser`, from the EDID | `Scheduler` |
 //!
 //! The arithmetic is slow and serial, on the oscillator.
@@ -14,5 +14,5 @@ mod schedule;
 mod scheduler;
 mod source;
 
-pub use schedule::{Attributes, Schedule, ScheduleError, Setup};
+pub use schedule::{Attributes, Schedule, ScheduleError, Setup, SteeredStream};
 pub use source::{StreamSource, StreamStatus};

@@ -42,6 +42,33 @@ pub struct Attributes {
     pub vsync_negative: bool,
 }
 
+/// The attributes that a monitor sets at run time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub struct SteeredStream {
+    pub mvid: Bits<16>,
+    pub htotal: Bits<13>,
+    pub hstart: Bits<13>,
+    pub hsync: Bits<13>,
+    pub vtotal: Bits<13>,
+    pub vstart: Bits<13>,
+    pub vsync: Bits<13>,
+}
+
+impl SteeredStream {
+    /// With the blanking of `mode`, and no Mvid yet.
+    pub fn new(mode: &Mode) -> Self {
+        Self {
+            mvid: 0.into(),
+            htotal: mode.htotal().to_bits(),
+            hstart: (mode.hsync + mode.hback).to_bits(),
+            hsync: mode.hsync.to_bits(),
+            vtotal: mode.vtotal().to_bits(),
+            vstart: (mode.vsync + mode.vback).to_bits(),
+            vsync: mode.vsync.to_bits(),
+        }
+    }
+}
+
 /// An [`EdpLine`] and the frame's rows, in the form that the main link's counters compare with.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct Schedule {

@@ -1,7 +1,7 @@
 //! Where the main link's numbers come from.
 
 use super::chooser::ModeChooser;
-use super::schedule::{Attributes, Setup};
+use super::schedule::{Attributes, Setup, SteeredStream};
 use super::scheduler::Scheduler;
 use crate::blocks::{Const, Crossing, Optional, constant};
 use crate::contract::registers::{StreamFields, StreamSizeFields, StreamTotalFields};
@@ -26,7 +26,7 @@ pub struct StreamSource {
     /// The oscillator, which the ports down to `status` are on.
     pub osc: Signal<In, Clock>,
     /// For a steered link.
-    pub mvid: Signal<In, Bits<16>>,
+    pub steered: Signal<In, SteeredStream>,
     /// For an adaptive link; see `ModeChooser`.
     pub edid: Signal<In, EdidReport>,
     pub choose: Signal<In, bool>,
@@ -78,7 +78,13 @@ impl Logic for StreamSource {
         self.stream.next.valid = true;
         self.stream.next.descriptor = 0.into();
         self.candidate.next = self.planned.val().attributes;
-        self.candidate.next.mvid = self.mvid.val();
+        self.candidate.next.mvid = self.steered.val().mvid;
+        self.candidate.next.htotal = self.steered.val().htotal;
+        self.candidate.next.hstart = self.steered.val().hstart;
+        self.candidate.next.hsync = self.steered.val().hsync;
+        self.candidate.next.vtotal = self.steered.val().vtotal;
+        self.candidate.next.vstart = self.steered.val().vstart;
+        self.candidate.next.vsync = self.steered.val().vsync;
         self.found.next = true;
         self.exhausted.next = false;
 

@@ -17,7 +17,16 @@ pub struct Periods {
     pub rgb: Signal<Out, Bits<24>>,
     /// A word is illegal, or one lane has a token and another has not.
     pub error: Signal<Out, bool>,
+    /// The last line had a guard band.
+    pub hdmi: Signal<Out, bool>,
+    /// HSYNC's level between its pulses.
+    pub hsync_idle: Signal<Out, bool>,
     control: Signal<Local, bool>,
+    video_guard: Signal<Local, bool>,
+    island_guard: Signal<Local, bool>,
+    guarded: DFF<bool>,
+    was_control: DFF<bool>,
+    idle_level: DFF<bool>,
     state: DFF<Period>,
     visible: DFF<bool>,
     pixel: DFF<Bits<24>>,
@@ -38,10 +47,21 @@ enum Period {
 impl Logic for Periods {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, state, visible, pixel, wrong);
+        clock!(self, clock, state, visible, pixel, wrong, was_control);
+        dff_setup!(self, clock, guarded, idle_level);
         // Two lanes outvote the third, so that one bad word cannot break a line.
         self.control.next = (self.blue.val().token && self.green.val().token)
             || (self.red.val().token && (self.blue.val().token || self.green.val().token));
+
+        // The same goes for a guard band. Before an island, blue's word depends on the syncs.
+        self.video_guard.next = (self.blue.val().octet == 0xab && self.red.val().octet == 0xab)
+            || (self.green.val().octet == 0x55
+                && (self.blue.val().octet == 0xab || self.red.val().octet == 0xab));
+        self.island_guard.next = self.green.val().octet == 0x55 || self.red.val().octet == 0x55;
+        self.was_control.d.next = self.control.val();
+        if self.visible.q.val() && self.control.val() && self.blue.val().token {
+            self.idle_level.d.next = self.blue.val().c0;
+        }
 
         self.state.d.next = Period::Plain;
         self.visible.d.next = false;
@@ -53,16 +73,18 @@ impl Logic for Periods {
             } else if self.green.val().c0 {
                 self.state.d.next = Period::VideoPreamble;
             }
-        } else if self.state.q.val() == Period::Island {
+        } else if self.state.q.val() == Period::Island
+            || (self.state.q.val() == Period::IslandPreamble && self.island_guard.val())
+        {
             self.state.d.next = Period::Island;
+        } else if self.state.q.val() == Period::VideoPreamble && self.video_guard.val() {
+            // A DVI source may raise CTL0, so a preamble counts only if a guard word follows.
+            self.state.d.next = Period::VideoGuard;
+            self.guarded.d.next = true;
         } else if self.state.q.val() != Period::VideoGuard {
-            // A DVI source may hold CTL0 high, so a preamble counts only if a guard word follows.
-            if self.state.q.val() == Period::Plain || self.green.val().octet != 0x55 {
-                self.visible.d.next = self.enable.val();
-            } else if self.state.q.val() == Period::VideoPreamble {
-                self.state.d.next = Period::VideoGuard;
-            } else {
-                self.state.d.next = Period::Island;
+            self.visible.d.next = self.enable.val();
+            if self.was_control.q.val() {
+                self.guarded.d.next = false;
             }
         }
 
@@ -75,6 +97,8 @@ impl Logic for Periods {
                 || self.red.val().illegal
                 || self.blue.val().token != self.green.val().token
                 || self.red.val().token != self.green.val().token);
+        self.hdmi.next = self.guarded.q.val();
+        self.hsync_idle.next = self.idle_level.q.val();
         self.de.next = self.visible.q.val();
         self.rgb.next = self.pixel.q.val();
         self.error.next = self.wrong.q.val();

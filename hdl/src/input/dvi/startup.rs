@@ -1,19 +1,23 @@
 //! Starting the PLL and the gears from a clock that comes and goes.
 
 use crate::blocks::{Const, Synchroniser, Timer, constant_bits, cycles};
+use crate::input::meter::FrequencyMeter;
 use crate::lvds::EdgeSync;
 use rust_hdl::prelude::*;
 
 /// FPGA-DS-02012 table 3.23: a reset lasts 1 ms or more, and lock takes up to 15 ms.
 const RESET_SECONDS: f64 = 1.1e-3;
 const LOCK_SECONDS: f64 = 20e-3;
+/// The clock is measured for this long to choose the PLL's range, which is well within a reset.
+const RANGE_SECONDS: f64 = 128e-6;
 
 /// Resets the PLL whenever its clock has been away, or its lock for 20 ms, since a PLL that has run
-/// down need not lock again by itself. Ports are on `clock`, the oscillator, unless they say
+/// down need not lock again by itself. It also resets it to switch its feedback. Ports are on `clock`, the oscillator, unless they say
 /// otherwise.
 #[derive(LogicBlock, Default)]
 pub struct Startup {
     pub clock: Signal<In, Clock>,
+    pub tmds_clock: Signal<In, Clock>,
     /// The TMDS clock runs.
     pub present: Signal<In, bool>,
     /// LOCK, on no clock.
@@ -21,6 +25,8 @@ pub struct Startup {
     /// On no clock: start the gears and the training again. It must fall when `run` has.
     pub retry: Signal<In, bool>,
     pub pll_reset: Signal<Out, bool>,
+    /// The PLL is to make ten times the TMDS clock, and not five times.
+    pub doubled: Signal<Out, bool>,
     /// ECLKSYNCB's STOP.
     pub edge_stop: Signal<Out, bool>,
     /// The reset of CLKDIVF and IDDRX2F.
@@ -30,6 +36,10 @@ pub struct Startup {
     pub run: Signal<Out, bool>,
     reset_cycles: Const<Bits<32>>,
     lock_cycles: Const<Bits<32>>,
+    doubled_below: Const<Bits<16>>,
+    meter: FrequencyMeter,
+    slow: Signal<Local, bool>,
+    doubling: DFF<bool>,
     lock: Synchroniser,
     retrying: Synchroniser,
     state: DFF<Pll>,
@@ -47,8 +57,11 @@ enum Pll {
 }
 
 impl Startup {
-    pub fn new(osc_hz: f64) -> Self {
+    /// `doubled_below_hz` is 0 for a PLL with one range.
+    pub fn new(osc_hz: f64, doubled_below_hz: f64) -> Self {
         Self {
+            doubled_below: constant_bits(FrequencyMeter::reading(doubled_below_hz, RANGE_SECONDS)),
+            meter: FrequencyMeter::new(osc_hz, RANGE_SECONDS),
             reset_cycles: constant_bits(cycles(osc_hz, RESET_SECONDS)),
             lock_cycles: constant_bits(cycles(osc_hz, LOCK_SECONDS)),
             ..Default::default()
@@ -60,6 +73,16 @@ impl Logic for Startup {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, lock, retrying, state, timer, resetting, gears);
+        clock!(self, clock, meter);
+        dff_setup!(self, clock, doubling);
+        self.meter.measured.next = self.tmds_clock.val();
+        self.slow.next = self.meter.frequency.val().any()
+            && self.doubled_below.val() > self.meter.frequency.val();
+        if self.resetting.q.val() {
+            self.doubling.d.next = self.slow.val();
+        }
+        self.doubled.next = self.doubling.q.val();
+
         self.lock.raw.next = self.pll_lock.val();
         self.retrying.raw.next = self.retry.val();
         self.next_state.next = self.state.q.val();
@@ -86,11 +109,12 @@ impl Logic for Startup {
                 }
             }
         }
-        if !self.present.val() {
+        if !self.present.val() || self.slow.val() != self.doubling.q.val() {
             self.next_state.next = Pll::Reset;
         }
         self.state.d.next = self.next_state.val();
-        self.timer.restart.next = self.next_state.val() != self.state.q.val();
+        self.timer.restart.next =
+            self.next_state.val() != self.state.q.val() || self.slow.val() != self.doubling.q.val();
         self.resetting.d.next = self.state.q.val() == Pll::Reset;
 
         self.gears.locked.next = self.state.q.val() == Pll::Locked && !self.retrying.level.val();

@@ -2,33 +2,47 @@
 
 use super::LANES;
 use super::decoder::Symbol;
-use crate::blocks::{Const, constant_bits};
+use super::error_score::ErrorScore;
+use super::eye::{Eye, EyeControl};
+use crate::blocks::{Const, Timer, constant_bits};
 use rust_hdl::prelude::*;
 
-/// Cycles at each tap, at the least. The first 64 are not judged.
-const LEAST_DWELL: u32 = 1024;
+/// The length of a pulse on LOADN or MOVE, and of the pause after one.
+const PULSE_CYCLES: u32 = 4;
+/// From a step of the delay until its words have passed through the pipeline.
+const SETTLE_CYCLES: u32 = 48;
+/// Each tap is heard for the longest line and this much more, so that a whole blanking is in it.
+const OVERLAP_CYCLES: u32 = 32;
+/// With short lines it is still heard for this many words.
+const LEAST_DWELL_CYCLES: u32 = 512;
+const LAST_TAP: u32 = 127;
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
-enum Step {
-    /// All delays at 0.
-    Idle,
-    /// Dwelling on each of the 128 taps.
-    Sweep,
+enum State {
+    Start,
     Rewind,
-    /// Stepping each lane to the middle of its widest eye.
-    Centre,
-    /// Waiting for word offsets, and for a blanking that ends on all lanes.
+    Settle,
+    Listen,
+    Step,
+    Publish,
+    Compare,
+    CentreRewind,
+    CentrePause,
+    CentreStep,
     Align,
     Track,
-    /// Asking to be started again.
     Failed,
 }
 
-/// Trains all lanes at once, on whatever the source is sending. A dwell lasts two lines, so it
-/// holds a blanking. All ports are on `clock`.
+/// Trains all lanes at once, on whatever the source is sending.
+///
+/// A sweep through the taps finds only part of an eye if the lanes start late or pause during it.
+/// So a sweep counts only if the one before it also found every eye, and none of them much wider.
+/// All ports are on `clock`.
 #[derive(LogicBlock, Default)]
 pub struct Trainer {
     pub clock: Signal<In, Clock>,
+    /// Low abandons the training.
     pub run: Signal<In, bool>,
     /// A run of tokens confirms the word offset,
     pub confirmed: [Signal<In, bool>; LANES],
@@ -50,24 +64,28 @@ pub struct Trainer {
     /// Every lane had an eye in the last sweep.
     pub open: Signal<Out, bool>,
     pub trained: Signal<Out, bool>,
+    /// Asks to be started again.
     pub failed: Signal<Out, bool>,
     /// Taps without an error in the last sweep.
     pub widths: [Signal<Out, Bits<8>>; LANES],
 
-    last_cycle: Const<Bits<15>>,
-    step: DFF<Step>,
-    cycle: DFF<Bits<15>>,
-    dwell_ends: DFF<bool>,
-    /// The last step of the delay has passed through the pipeline.
-    settled: DFF<bool>,
+    pulse_cycles: Const<Bits<32>>,
+    settle_cycles: Const<Bits<32>>,
+    dwell_cycles: Const<Bits<32>>,
+    last_tap: Const<Bits<7>>,
+    state: DFF<State>,
+    next_state: Signal<Local, State>,
+    timer: Timer,
     tap: DFF<Bits<7>>,
+    /// An earlier sweep found every eye.
+    swept: DFF<bool>,
+    control: Signal<Local, EyeControl>,
     eyes: [Eye; LANES],
-    all_clean: Signal<Local, bool>,
     all_framed: Signal<Local, bool>,
     all_open: Signal<Local, bool>,
-    erred: DFF<bool>,
-    /// Rises by 4 for a bad dwell, and falls by 1 for a good one.
-    error_score: DFF<Bits<10>>,
+    all_repeated: Signal<Local, bool>,
+    score: ErrorScore,
+    /// The outputs that leave for a primitive or another clock come from flip-flops.
     loaded_n: DFF<bool>,
     pulses: [DFF<bool>; LANES],
     tracking: DFF<bool>,
@@ -75,9 +93,16 @@ pub struct Trainer {
 }
 
 impl Trainer {
+    /// `line_clocks` is the length of the source's longest line.
     pub fn new(line_clocks: u32) -> Self {
+        let dwell = (line_clocks + OVERLAP_CYCLES).max(LEAST_DWELL_CYCLES);
         Self {
-            last_cycle: constant_bits((2 * line_clocks).max(LEAST_DWELL)),
+            pulse_cycles: constant_bits(PULSE_CYCLES),
+            settle_cycles: constant_bits(SETTLE_CYCLES),
+            dwell_cycles: constant_bits(dwell),
+            last_tap: constant_bits(LAST_TAP),
+            eyes: std::array::from_fn(|_| Eye::new()),
+            score: ErrorScore::new(dwell),
             ..Default::default()
         }
     }
@@ -86,183 +111,163 @@ impl Trainer {
 impl Logic for Trainer {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, cycle, dwell_ends, loaded_n, tracking, given_up);
-        dff_setup!(self, clock, step, settled, tap, erred, error_score);
-        self.cycle.d.next = self.cycle.q.val() + 1;
-        self.dwell_ends.d.next =
-            (self.cycle.q.val() & self.last_cycle.val()) == self.last_cycle.val();
-        if self.cycle.q.val().get_bit(6) {
-            self.settled.d.next = true;
-        }
-        if self.error.val() {
-            self.erred.d.next = true;
-        }
+        clock!(
+            self, clock, state, timer, score, loaded_n, tracking, given_up
+        );
+        dff_setup!(self, clock, tap, swept);
 
-        match self.step.q.val() {
-            Step::Idle => {
+        // What a state does unless it says otherwise.
+        self.next_state.next = self.state.q.val();
+        self.timer.limit.next = self.pulse_cycles.val();
+        self.control.next.forget = false;
+        self.control.next.listen = false;
+        self.control.next.judge = false;
+        self.control.next.publish = false;
+        self.control.next.step_all = false;
+        self.control.next.step_to_middle = false;
+        self.loaded_n.d.next = true;
+        self.search.next = false;
+        self.deskew.next = false;
+        self.score.run.next = false;
+        self.tracking.d.next = false;
+        self.given_up.d.next = false;
+
+        match self.state.q.val() {
+            State::Start => {
+                self.swept.d.next = false;
+                self.next_state.next = State::Rewind;
+            }
+
+            // A sweep: each of the 128 taps is heard for a line.
+            State::Rewind => {
+                self.loaded_n.d.next = false;
+                self.control.next.forget = true;
                 self.tap.d.next = 0.into();
-                self.error_score.d.next = 0.into();
-                self.dwell_ends.d.next = self.cycle.q.val().get_bit(3);
-                if self.dwell_ends.q.val() {
-                    self.step.d.next = Step::Sweep;
+                if self.timer.expired.val() {
+                    self.next_state.next = State::Settle;
                 }
             }
-            Step::Sweep => {
-                if self.dwell_ends.q.val() {
+            State::Settle => {
+                self.timer.limit.next = self.settle_cycles.val();
+                if self.timer.expired.val() {
+                    self.next_state.next = State::Listen;
+                }
+            }
+            State::Listen => {
+                self.timer.limit.next = self.dwell_cycles.val();
+                self.search.next = true;
+                self.control.next.listen = true;
+                self.control.next.judge = self.timer.expired.val();
+                if self.timer.expired.val() && self.tap.q.val() == self.last_tap.val() {
+                    self.next_state.next = State::Publish;
+                } else if self.timer.expired.val() {
+                    self.next_state.next = State::Step;
+                }
+            }
+            State::Step => {
+                self.control.next.step_all = true;
+                if self.timer.expired.val() {
                     self.tap.d.next = self.tap.q.val() + 1;
-                    if self.tap.q.val().all() {
-                        self.step.d.next = Step::Rewind;
-                    }
+                    self.next_state.next = State::Settle;
                 }
             }
-            Step::Rewind => {
-                self.dwell_ends.d.next = self.cycle.q.val().get_bit(3);
-                if self.dwell_ends.q.val() {
-                    self.step.d.next = Step::Failed;
-                    if self.all_open.val() {
-                        self.step.d.next = Step::Centre;
-                    }
+            State::Publish => {
+                self.control.next.publish = true;
+                self.next_state.next = State::Compare;
+            }
+            State::Compare => {
+                self.swept.d.next = true;
+                if !self.all_open.val() {
+                    self.next_state.next = State::Failed;
+                } else if self.swept.q.val() && self.all_repeated.val() {
+                    self.next_state.next = State::CentreRewind;
+                } else {
+                    self.next_state.next = State::Rewind;
                 }
             }
-            Step::Centre => {
-                self.dwell_ends.d.next = self.cycle.q.val().get_bit(3);
-                if self.dwell_ends.q.val() {
+
+            // Each lane steps from tap 0 to the middle of its widest eye.
+            State::CentreRewind => {
+                self.loaded_n.d.next = false;
+                self.tap.d.next = 0.into();
+                if self.timer.expired.val() {
+                    self.next_state.next = State::CentrePause;
+                }
+            }
+            State::CentrePause => {
+                if self.timer.expired.val() && self.tap.q.val() == self.last_tap.val() {
+                    self.next_state.next = State::Align;
+                } else if self.timer.expired.val() {
                     self.tap.d.next = self.tap.q.val() + 1;
-                    if self.tap.q.val().all() {
-                        self.step.d.next = Step::Align;
-                    }
+                    self.next_state.next = State::CentreStep;
                 }
             }
-            Step::Align => {
-                if self.lanes_met.val() && self.all_framed.val() {
-                    self.step.d.next = Step::Track;
+            State::CentreStep => {
+                self.control.next.step_to_middle = true;
+                if self.timer.expired.val() {
+                    self.next_state.next = State::CentrePause;
                 }
             }
-            Step::Track => {}
-            Step::Failed => {}
-        }
-        // A burst of noise passes, but more than one bad dwell in five means that the eye has moved.
-        if self.dwell_ends.q.val() && (self.step.q.val() == Step::Align || self.tracking.q.val()) {
-            if !self.all_clean.val() || self.erred.q.val() {
-                self.error_score.d.next = self.error_score.q.val() + 4;
-            } else if self.error_score.q.val() != 0 {
-                self.error_score.d.next = self.error_score.q.val() - 1;
+
+            // Waits for the word offsets, and for a blanking that ends on all lanes.
+            State::Align => {
+                self.search.next = true;
+                self.deskew.next = self.lanes_met.val();
+                self.score.run.next = true;
+                self.control.next.listen = !self.score.dwell_ends.val();
+                if self.score.exceeded.val() {
+                    self.next_state.next = State::Failed;
+                } else if self.lanes_met.val() && self.all_framed.val() {
+                    self.next_state.next = State::Track;
+                }
             }
-        }
-        if self.error_score.q.val().get_bit(9) && self.step.q.val() != Step::Idle {
-            self.step.d.next = Step::Failed;
-        }
-        if self.dwell_ends.q.val() || !self.run.val() {
-            self.cycle.d.next = 0.into();
-            self.dwell_ends.d.next = false;
-            self.settled.d.next = false;
-            self.erred.d.next = false;
+            State::Track => {
+                self.tracking.d.next = true;
+                self.score.run.next = true;
+                self.control.next.listen = !self.score.dwell_ends.val();
+                if self.score.exceeded.val() {
+                    self.next_state.next = State::Failed;
+                }
+            }
+
+            // `Failed`: only a fall of `run` ends it.
+            _ => self.given_up.d.next = true,
         }
         if !self.run.val() {
-            self.step.d.next = Step::Idle;
+            self.next_state.next = State::Start;
         }
 
+        self.state.d.next = self.next_state.val();
+        self.timer.tick.next = true;
+        self.timer.restart.next = self.timer.expired.val()
+            || self.state.q.val() == State::Start
+            || self.state.q.val() == State::Compare;
         for i in 0..self.eyes.len() {
             self.eyes[i].clock.next = self.clock.val();
             self.eyes[i].confirmed.next = self.confirmed[i].val();
             self.eyes[i].contradicted.next = self.contradicted[i].val();
             self.eyes[i].symbol.next = self.symbols[i].val();
-            self.eyes[i].settled.next = self.settled.q.val();
-            self.eyes[i].forget.next = self.step.q.val() == Step::Idle;
-            self.eyes[i].judge.next = self.step.q.val() == Step::Sweep && self.dwell_ends.q.val();
-            self.eyes[i].publish.next = self.step.q.val() == Step::Rewind;
+            self.eyes[i].control.next = self.control.val();
             self.eyes[i].tap.next = self.tap.q.val();
             self.widths[i].next = self.eyes[i].width.val();
-            // The delay moves to `tap` as the pulse ends, early in that tap's dwell.
             self.pulses[i].clock.next = self.clock.val();
-            self.pulses[i].d.next = self.cycle.q.val().get_bits::<13>(2) == 1
-                && self.tap.q.val() != 0
-                && (self.step.q.val() == Step::Sweep
-                    || (self.step.q.val() == Step::Centre
-                        && self.tap.q.val() <= self.eyes[i].middle.val()));
+            self.pulses[i].d.next = self.eyes[i].step.val();
             self.moves[i].next = self.pulses[i].q.val();
         }
-        self.all_clean.next =
-            self.eyes[0].clean.val() && self.eyes[1].clean.val() && self.eyes[2].clean.val();
         self.all_framed.next =
             self.eyes[0].framed.val() && self.eyes[1].framed.val() && self.eyes[2].framed.val();
         self.all_open.next =
             self.eyes[0].open.val() && self.eyes[1].open.val() && self.eyes[2].open.val();
+        self.all_repeated.next = self.eyes[0].repeated.val()
+            && self.eyes[1].repeated.val()
+            && self.eyes[2].repeated.val();
+        self.score.clean.next =
+            self.eyes[0].clean.val() && self.eyes[1].clean.val() && self.eyes[2].clean.val();
+        self.score.error.next = self.error.val();
 
-        self.loaded_n.d.next = self.step.q.val() != Step::Idle && self.step.q.val() != Step::Rewind;
-        self.tracking.d.next = self.step.q.val() == Step::Track;
-        self.given_up.d.next = self.step.q.val() == Step::Failed;
         self.load_n.next = self.loaded_n.q.val();
-        self.search.next = self.settled.q.val() && self.step.q.val() != Step::Track;
-        self.deskew.next = self.step.q.val() == Step::Align && self.lanes_met.val();
         self.open.next = self.all_open.val();
         self.trained.next = self.tracking.q.val();
         self.failed.next = self.given_up.q.val();
-    }
-}
-
-/// The longest run of taps at which one lane is clean. A change of word offset ends a run, since
-/// it means that the sampling point has crossed into the next bit. All ports are on `clock`.
-#[derive(LogicBlock, Default)]
-struct Eye {
-    pub clock: Signal<In, Clock>,
-    /// These three are the lane's, as for [`Trainer`].
-    pub confirmed: Signal<In, bool>,
-    pub contradicted: Signal<In, bool>,
-    pub symbol: Signal<In, Symbol>,
-    /// Low clears `framed` and `clean`, for a new dwell.
-    pub settled: Signal<In, bool>,
-    /// Starts a new sweep.
-    pub forget: Signal<In, bool>,
-    /// A strobe: the dwell at `tap` is over.
-    pub judge: Signal<In, bool>,
-    /// The sweep is over.
-    pub publish: Signal<In, bool>,
-    pub tap: Signal<In, Bits<7>>,
-    /// This dwell has confirmed the word offset,
-    pub framed: Signal<Out, bool>,
-    /// and has had no error.
-    pub clean: Signal<Out, bool>,
-    pub middle: Signal<Out, Bits<7>>,
-    pub width: Signal<Out, Bits<8>>,
-    /// The eye is four taps wide, or more.
-    pub open: Signal<Out, bool>,
-    seen: DFF<bool>,
-    faulty: DFF<bool>,
-    length: DFF<Bits<8>>,
-    longest: DFF<Bits<8>>,
-    centre: DFF<Bits<7>>,
-    published: DFF<Bits<8>>,
-}
-
-impl Logic for Eye {
-    #[hdl_gen]
-    fn update(&mut self) {
-        clock!(self, clock, seen, faulty);
-        dff_setup!(self, clock, length, longest, centre, published);
-        self.seen.d.next = self.settled.val() && (self.seen.q.val() || self.confirmed.val());
-        self.faulty.d.next = self.settled.val()
-            && (self.faulty.q.val() || self.contradicted.val() || self.symbol.val().illegal);
-        if self.forget.val() {
-            self.length.d.next = 0.into();
-            self.longest.d.next = 0.into();
-        } else if self.judge.val() {
-            self.length.d.next = 0.into();
-            if self.seen.q.val() && !self.faulty.q.val() {
-                self.length.d.next = self.length.q.val() + 1;
-                if self.length.q.val() == self.longest.q.val() {
-                    self.longest.d.next = self.length.q.val() + 1;
-                    self.centre.d.next = self.tap.val() - self.length.q.val().get_bits::<7>(1);
-                }
-            }
-        }
-        if self.publish.val() {
-            self.published.d.next = self.longest.q.val();
-        }
-        self.framed.next = self.seen.q.val();
-        self.clean.next = self.seen.q.val() && !self.faulty.q.val();
-        self.middle.next = self.centre.q.val();
-        self.width.next = self.published.q.val();
-        self.open.next = self.published.q.val().get_bits::<6>(2).any();
     }
 }

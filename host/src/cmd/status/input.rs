@@ -9,8 +9,12 @@ use serde_json::{Value, json};
 const STEP_PS: u32 = 25;
 /// An eye that is open for less than this share of a bit leaves no room for drift. It is ours.
 const NARROW_EYE: f64 = 0.25;
+/// The delay spans 3.2 ns. Of a longer bit than this, it may show only a corner of a sound eye.
+const LONGEST_BIT_PS: f64 = 1600.0;
 
-pub fn json(input: &InputStatus, wanted: &Mode) -> Value {
+/// `driven` is the panel's mode, which stands in if the board serves no preferred one.
+pub fn json(input: &InputStatus, driven: &Mode) -> Value {
+    let wanted = input.preferred.as_ref().unwrap_or(driven);
     json!({
         "kind": input.port.kind,
         "signal": input.state.name(),
@@ -26,10 +30,14 @@ pub fn json(input: &InputStatus, wanted: &Mode) -> Value {
         "illegal_words": input.illegal_words,
         "broken_frames": input.broken_frames,
         "eyes_ps": eyes_ps(input),
+        "crossed": pairs(input.crossed).collect::<Vec<_>>(),
+        "hdmi": input.hdmi,
+        "limited_levels": input.expanded,
     })
 }
 
-pub fn rows(input: &InputStatus, wanted: &Mode) -> Vec<(&'static str, String)> {
+pub fn rows(input: &InputStatus, driven: &Mode) -> Vec<(&'static str, String)> {
+    let wanted = input.preferred.as_ref().unwrap_or(driven);
     let mut rows = vec![(
         "input",
         format!("{}: {}", input.state.name(), input.state.meaning()),
@@ -69,17 +77,52 @@ pub fn rows(input: &InputStatus, wanted: &Mode) -> Vec<(&'static str, String)> {
         ),
     ));
     rows.extend(eyes_ps(input).map(|[blue, green, red]| {
-        let bit = bit_ps(wanted);
+        let bit = bit_ps(input, wanted);
         (
             "eyes",
             format!("about {blue}, {green} and {red} ps on lanes 0 to 2, of a {bit:.0} ps bit"),
         )
     }));
+    if input.expanded {
+        rows.push((
+            "levels",
+            "16 to 235, expanded; `panelsmith set levels full` stops that".to_owned(),
+        ));
+    }
+    rows.extend(pairs(input.crossed).map(|pair| {
+        (
+            "pairs",
+            format!("{pair} is crossed, and the receiver undoes that"),
+        )
+    }));
     rows
 }
 
-pub fn warning(input: &InputStatus, wanted: &Mode) -> Option<String> {
-    let narrow = |&eye: &u32| eye > 0 && f64::from(eye) < NARROW_EYE * bit_ps(wanted);
+/// As `set` would be given them.
+pub fn switches(input: &InputStatus) -> impl Iterator<Item = String> + use<> {
+    let levels = input
+        .limited_levels
+        .map(|limited| if limited { "limited" } else { "full" });
+    let inverted = pairs(input.reversed).map(|pair| format!("invert {pair}"));
+    inverted.chain(levels.map(|range| format!("levels {range}")))
+}
+
+fn pairs(lanes: [bool; 3]) -> impl Iterator<Item = String> {
+    (0..3)
+        .filter(move |&lane| lanes[lane])
+        .map(|lane| format!("dvi_d{lane}"))
+}
+
+pub fn warning(input: &InputStatus, driven: &Mode) -> Option<String> {
+    if input.hsync_inverted && (!input.hdmi || input.reversed[0]) {
+        let position = if input.reversed[0] { "off" } else { "on" };
+        return Some(format!(
+            "HSYNC has the wrong polarity, so the pair dvi_d0 may be crossed; if blue and yellow look exchanged, run `panelsmith set invert dvi_d0 {position}`"
+        ));
+    }
+    let narrow = |&eye: &u32| {
+        eye > 0 && f64::from(eye) < NARROW_EYE * bit_ps(input, driven).min(LONGEST_BIT_PS)
+    };
     let lane = eyes_ps(input)?.iter().position(narrow)?;
     Some(format!(
         "the eye of DVI lane {lane} is under a quarter of a bit; shorten the cable and the stubs to the FPGA"
@@ -90,17 +133,17 @@ fn eyes_ps(input: &InputStatus) -> Option<[u32; 3]> {
     input.eyes.map(|eyes| eyes.map(|steps| steps * STEP_PS))
 }
 
-fn bit_ps(mode: &Mode) -> f64 {
-    1e11 / mode.pixel_clock_hz()
+/// By the clock at the pin, or without one by `mode`.
+fn bit_ps(input: &InputStatus, mode: &Mode) -> f64 {
+    let measured = Some(input.pixel_clock_hz).filter(|&hz| hz > 0.0);
+    1e11 / measured.unwrap_or(mode.pixel_clock_hz())
 }
 
 fn advice(input: &InputStatus) -> Option<&'static str> {
     let dvi = input.port.kind == InputKind::Dvi;
     Some(match input.state {
         InputState::NoClock => clock_advice(input.port.kind, input.powered, input.hpd),
-        InputState::NoLock => {
-            "Set the source to the wanted mode. Firmware screens often send another, which is not shown."
-        }
+        InputState::NoLock => "Set the source to the preferred mode; its clock is out of range.",
         InputState::NoEye => {
             "Check the pair, termination and capacitors of the lane whose eye is 0, or shorten the cable."
         }
@@ -108,9 +151,11 @@ fn advice(input: &InputStatus) -> Option<&'static str> {
         InputState::NoVideo => {
             "Check rgb_de, which must be high during pixels, or try the other `panelsmith set input-edge`."
         }
-        InputState::WrongSize => "Set the source to the wanted size; there is no scaler.",
+        InputState::WrongSize => {
+            "Set the source to the preferred mode, or to another that `panelsmith plan` lists."
+        }
         InputState::WrongTiming => {
-            "Give the source the wanted clock and blanking, to within 0.5%; `panelsmith wiring` prints them."
+            "Give the source a listed mode's clock and blanking; `panelsmith plan` says how far they may be off."
         }
         InputState::OutOfPhase if !input.selected => "Run `panelsmith pattern input` to show it.",
         InputState::OutOfPhase => {

@@ -185,7 +185,8 @@ impl Summary {
             .filter(|(on, _)| *on)
             .map(|(_, name)| name.into());
         let inverted = status.inverted.iter().map(|pair| format!("invert {pair}"));
-        on.chain(inverted).collect()
+        let input = status.input.iter().flat_map(input::switches);
+        on.chain(inverted).chain(input).collect()
     }
 
     fn bitstream(&self) -> String {

@@ -1,9 +1,11 @@
 //! Checks that take any small design. Each is a test here, and a step of the mutation run.
 
+mod any_edp;
 mod ddc;
 mod edp;
 pub mod edp_sinks;
 mod lvds;
+pub mod monitor;
 pub mod pictures;
 mod power;
 mod protocol;
@@ -115,4 +117,24 @@ suite! { EDP_SCENARIOS, on_edp, EDP:
     #[ignore = "slow"] edp_sinks::an_hpd_that_is_early,
     #[ignore = "slow"] edp_sinks::a_long_off_time,
     #[ignore = "slow"] edp_sinks::panels_that_never_start,
+}
+
+suite! { ANY_EDP_SCENARIOS, on_any_edp, ANY_EDP:
+    any_edp::it_takes_all_lanes_and_the_depth_that_the_edid_states,
+    any_edp::it_gives_up_depth_before_it_gives_up_a_mode,
+    any_edp::it_falls_back_to_the_lanes_that_are_wired,
+    any_edp::porches_of_zero_are_repaired_as_for_one_panel,
+    any_edp::another_panel_lights_at_the_next_power_up,
+    any_edp::a_panel_that_cannot_be_driven_gets_a_fault_and_no_backlight,
+    any_edp::a_panel_with_a_split_link_gets_a_fault_that_old_hosts_know,
+    #[ignore = "slow"] any_edp::what_stops_a_fall_back_is_named,
+    #[ignore = "slow"] any_edp::every_pattern_fills_modes_of_any_size_and_load,
+}
+
+suite! { MONITOR_SCENARIOS, on_a_dvi_monitor, SMALL_DVI:
+    monitor::a_wrong_bit_in_a_guard_band_spoils_no_pixel,
+    #[ignore = "slow"] monitor::a_source_is_followed_at_both_ends_of_its_range,
+    #[ignore = "slow"] monitor::a_crossed_pair_is_undone_or_named,
+    #[ignore = "slow"] monitor::outlasts_a_bad_source,
+    #[ignore = "slow"] monitor::lanes_that_start_late_get_their_whole_eyes,
 }

@@ -2,16 +2,18 @@
 
 mod comparison;
 mod picture;
+mod reference;
 pub(crate) mod rules;
 
 pub use picture::Picture;
+pub(crate) use reference::television_level;
 
 use super::Judge;
 use super::pattern::Expected;
 use crate::frame::Frame;
 use crate::judge::ledger::Ledger;
 use crate::pins::{Femtos, MILLISECOND};
-use comparison::{Comparison, Mapping, compare, flat_from};
+use comparison::{Comparison, Mapping, compare, is_blank};
 use panelsmith_panel::Range;
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -48,6 +50,10 @@ pub(crate) enum News {
 pub(crate) struct Sent {
     pub number: u64,
     pub picture: Picture,
+    /// Its width and height.
+    pub size: (u32, u32),
+    /// Its levels were sent as 16 to 235.
+    pub television: bool,
     /// The time of its first pixel, and the length of a line.
     pub start: Femtos,
     pub line_fs: f64,
@@ -62,6 +68,7 @@ pub(crate) struct InputJudge {
     /// For the report: the first wrong frame, or else the first that is fit for a trace.
     pub exhibit: Option<Arc<Frame>>,
     depth: u32,
+    pixels_a_clock: u32,
     lock_limit: Femtos,
     /// Whether the monitor dithers, and since when.
     dither: (bool, Femtos),
@@ -103,8 +110,8 @@ impl Judge {
 }
 
 impl InputJudge {
-    /// `depth` bits of each colour cross the input.
-    pub fn new(depth: u32, wait_divisor: u32, frame_time: Femtos) -> Self {
+    /// `depth` bits of each colour cross the input, and the panel takes `pixels_a_clock`.
+    pub fn new(depth: u32, pixels_a_clock: u32, wait_divisor: u32, frame_time: Femtos) -> Self {
         let lock_limit = match wait_divisor {
             0 | 1 => LOCK_TIME,
             divisor => {
@@ -116,6 +123,7 @@ impl InputJudge {
             shown: 0,
             exhibit: None,
             depth,
+            pixels_a_clock,
             lock_limit,
             dither: (false, 0),
             sent: VecDeque::new(),
@@ -166,13 +174,13 @@ impl InputJudge {
         let mapping = Mapping {
             depth: self.depth,
             dithered,
+            pixels_a_clock: self.pixels_a_clock,
         };
         let earlier = self.sent.iter().filter(|sent| sent.start <= frame.start);
-        let mut compared =
-            earlier.map(|sent| (sent, compare(frame, &sent.picture, sent.number, mapping)));
+        let mut compared = earlier.map(|sent| (sent, compare(frame, sent, mapping)));
         let whole = |(sent, found): &(&Sent, Comparison)| found.wrong <= self.sparkles(sent, frame);
         let latest = compared.next();
-        let flat = flat_from(frame) == 0;
+        let flat = is_blank(frame);
         let (sent, found) = match latest {
             Some(latest) if whole(&latest) && !(flat && self.was_cut(latest.0)) => latest,
             latest => match compared.take_while(|_| !flat).find(whole) {
@@ -259,7 +267,7 @@ impl InputJudge {
     /// The pixels of `sent` that may have arrived wrong.
     fn sparkles(&self, sent: &Sent, frame: &Frame) -> usize {
         let spoilt = self.sparkled.is_some_and(|time| time >= sent.start);
-        usize::from(spoilt) * frame.height.div_ceil(SPARKLE_LINES) as usize
+        usize::from(spoilt) * sent.size.1.div_ceil(SPARKLE_LINES) as usize * reach(sent, frame)
     }
 
     /// Judges a lit frame that is none of the source's, and says whether its pixels may be so.
@@ -271,7 +279,7 @@ impl InputJudge {
         ledger: &mut Ledger,
     ) -> bool {
         let cut_cleanly = latest.as_ref().is_some_and(|(sent, found)| {
-            let unnoticed = usize::from(self.was_cut(sent)) * UNNOTICED_PIXELS;
+            let unnoticed = usize::from(self.was_cut(sent)) * UNNOTICED_PIXELS * reach(sent, frame);
             found.wrong_before_flat <= unnoticed + self.sparkles(sent, frame)
         });
         if flat || cut_cleanly {
@@ -285,7 +293,7 @@ impl InputJudge {
         }
         ledger.fail(rules::PIXELS, frame.start, || match latest {
             Some((sent, Comparison { wrong, first: Some((index, level)), .. })) => format!(
-                "{wrong} of {} pixels differ from the source's frame {}; the first, at x={} y={}, is {:?} in {} bits, and was sent as {level:?} in 8",
+                "{wrong} of {} pixels differ from the source's frame {}; the first, at x={} y={}, is {:?} in {} bits, and should be {level:?} in 8",
                 frame.pixels.len(),
                 sent.number,
                 index % frame.width as usize,
@@ -293,8 +301,16 @@ impl InputJudge {
                 frame.pixels[index],
                 frame.depth
             ),
-            _ => "the source has sent no frame, and the picture is not one flat colour".to_owned(),
+            _ => "the source has sent no frame, and the picture is not one colour, with or without words".to_owned(),
         });
         false
+    }
+}
+
+/// How many of the panel's pixels one of the source's may touch.
+fn reach(sent: &Sent, frame: &Frame) -> usize {
+    match frame.height.div_ceil(sent.size.1) as usize {
+        _ if sent.size == (frame.width, frame.height) => 1,
+        scale => (scale + 1).pow(2),
     }
 }

@@ -78,6 +78,8 @@ struct Video {
 /// Recovers frames and judges their timing.
 #[derive(Debug)]
 pub(crate) struct Raster {
+    /// Each frame may have lines of another length.
+    pub trimmed: bool,
     timing: Timing,
     pixels_per_word: u32,
     now: Tick,
@@ -90,6 +92,7 @@ pub(crate) struct Raster {
 impl Raster {
     pub fn new(timing: Timing, pixels_per_word: u32) -> Self {
         Self {
+            trimmed: false,
             timing,
             pixels_per_word,
             now: Tick::default(),
@@ -273,6 +276,9 @@ impl Raster {
             follows_a_frame: video.lines > 0,
             ..Growing::default()
         });
+        if self.trimmed {
+            video.htotal = None;
+        }
     }
 
     fn store(

@@ -1,6 +1,6 @@
 //! What the virtual panel offers when the design is a monitor.
 
-use super::VirtualPanel;
+use super::{Port, VirtualPanel};
 use crate::judge::monitor::{InputJudge, News};
 use crate::judge::pattern::{Expected, Pattern};
 use crate::sim::source::SourceOptions;
@@ -29,9 +29,13 @@ impl VirtualPanel {
         let frame_time = self.judge.timing.frame_time();
         self.judge.input = Some(InputJudge::new(
             options.port.depth(),
+            self.pixels_a_clock,
             options.wait_divisor,
             frame_time,
         ));
+        if let Port::Lvds(port) = &mut self.port {
+            port.receiver.allow_trimming();
+        }
         if let Some(pattern) = self.judge.pixels.expected().pattern() {
             self.judge.pixels.expect(self.meaning_of(pattern), self.now);
         }

@@ -73,6 +73,8 @@ pub struct VirtualPanel {
     judge: Judge,
     power: Power,
     port: Port,
+    /// Its links or lanes.
+    pixels_a_clock: u32,
     controls: Controls,
     events: Vec<LinkEvent>,
     now: Femtos,
@@ -119,6 +121,7 @@ impl VirtualPanel {
             judge,
             power: Power::new(panel, &pins, conditions),
             port,
+            pixels_a_clock: panel.link.width(),
             controls: Controls::default(),
             events: Vec::new(),
             now: 0,

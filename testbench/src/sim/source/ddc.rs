@@ -1,11 +1,9 @@
-//! The source's I2C master, which reads the EDID's base block (VESA E-DDC).
+//! The source's I2C master, which reads the EDID (VESA E-DDC).
 
 use crate::judge::links::i2c::{Decoder, Event};
 use crate::pins::{Femtos, NANOSECOND};
-use panelsmith_panel::{Edid, Mode};
 
 const ADDRESS: u8 = 0x50;
-const BLOCK: usize = 128;
 /// A quarter of a bit at 100 kHz.
 const STEP: Femtos = 2500 * NANOSECOND;
 /// Steps for which a target may hold SCL low, in all.
@@ -25,7 +23,8 @@ pub struct Reader {
 }
 
 impl Reader {
-    pub fn new(now: Femtos, fast: bool) -> Self {
+    /// Reads the first `length` bytes.
+    pub fn new(now: Femtos, fast: bool, length: usize) -> Self {
         let (start, stop) = ([true, true, false], [false, false, true]);
         let condition = |[before, first, second]: [bool; 3]| {
             let held = [
@@ -46,7 +45,7 @@ impl Reader {
         let mut script: Vec<_> = condition(start).skip(1).collect();
         script.extend(byte(ADDRESS << 1, false).chain(byte(0, false)));
         script.extend(condition(start).chain(byte(ADDRESS << 1 | 1, false)));
-        script.extend((1..=BLOCK).flat_map(|count| byte(0xFF, count < BLOCK)));
+        script.extend((1..=length).flat_map(|count| byte(0xFF, count < length)));
         script.extend(condition(stop));
         script.reverse();
         Self {
@@ -97,28 +96,4 @@ impl Reader {
             )),
         })
     }
-}
-
-/// The first detailed timing, which is what a computer sends.
-pub fn preferred_mode(block: &[u8]) -> Result<Mode, String> {
-    let edid = Edid::parse(block).map_err(|error| format!("the EDID is unusable: {error}"))?;
-    let timing = edid
-        .timings
-        .first()
-        .ok_or("the EDID has no detailed timing")?;
-    let porch =
-        |back: i32| u32::try_from(back).map_err(|_| "the EDID's sync outlasts its blanking");
-    Ok(Mode {
-        pixel_clock_khz: timing.pixel_clock_khz,
-        hactive: timing.hactive,
-        hfront: timing.hfront,
-        hsync: timing.hsync,
-        hback: porch(timing.hback)?,
-        vactive: timing.vactive,
-        vfront: timing.vfront,
-        vsync: timing.vsync,
-        vback: porch(timing.vback)?,
-        hsync_positive: timing.hsync_positive,
-        vsync_positive: timing.vsync_positive,
-    })
 }

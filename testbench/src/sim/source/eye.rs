@@ -27,6 +27,8 @@ struct Lane {
 
 #[derive(Debug)]
 pub struct Eye {
+    /// The edge clock is doubled, and samples every half bit.
+    pub doubled: bool,
     lanes: [Lane; 3],
     /// The bits on top of each history that have not been sampled.
     unsampled: u32,
@@ -53,6 +55,7 @@ impl Eye {
         ];
         skews.rotate_left((options.seed % 3) as usize);
         Self {
+            doubled: false,
             lanes: skews.map(|skew| Lane {
                 skew: places(skew.min(most)),
                 ..Lane::default()
@@ -80,6 +83,11 @@ impl Eye {
         self.unsampled < GROUP
     }
 
+    /// The bits that pass in a group.
+    pub fn group_bits(&self) -> u32 {
+        if self.doubled { GROUP / 2 } else { GROUP }
+    }
+
     pub fn push(&mut self, words: [u16; 3]) {
         for (lane, word) in self.lanes.iter_mut().zip(words) {
             lane.history = lane.history >> 10 | u64::from(word) << 54;
@@ -92,7 +100,7 @@ impl Eye {
     #[inline]
     pub fn sample(&mut self, taps: u32) -> u64 {
         let next = (64 - self.unsampled) * BIT;
-        self.unsampled -= GROUP;
+        self.unsampled -= self.group_bits();
         let (mut samples, dice) = (0, self.random.bits());
         for (index, lane) in self.lanes.iter_mut().enumerate() {
             let (taps, dice) = (taps >> (8 * index) & 0x7F, dice >> (16 * index));
@@ -103,8 +111,14 @@ impl Eye {
             let lag = BIT + self.phase + lane.skew + taps * self.step / 256 + jitter;
             let place = next - lag.min(LONGEST_LAG);
             // Both ends of the closed part: where they differ, an edge lies between.
-            let [early, late] = [place - self.closed / 2, place + self.closed / 2]
-                .map(|place| lane.history >> (place / BIT));
+            let [early, late] = [place - self.closed / 2, place + self.closed / 2].map(|place| {
+                let bits = lane.history >> (place / BIT);
+                if !self.doubled {
+                    return bits;
+                }
+                let between = lane.history >> ((place + BIT / 2) / BIT);
+                bits & 1 | (between & 1) << 1 | (bits & 2) << 1 | (between & 2) << 2
+            });
             let unsure = if lane.disturbed > 0 { !0 } else { early ^ late };
             lane.disturbed = lane.disturbed.saturating_sub(1);
             samples |= ((early ^ unsure & dice) & 0xF) << (4 * index);

@@ -1,10 +1,11 @@
 //! The virtual video source: a computer on the input of a monitor design.
 //!
-//! It waits for HPD, reads the EDID over DDC, and sends the mode that it found there, as parallel
+//! It waits for HPD, reads the EDID over DDC, and sends a mode that it found there, as parallel
 //! RGB or as TMDS. It shares no code with the gateware's receiver.
 
 mod ddc;
 mod eye;
+mod modes;
 mod options;
 mod tmds;
 mod transmitter;
@@ -63,6 +64,8 @@ pub struct VirtualSource {
     options: SourceOptions,
     conduct: Conduct,
     stage: Stage,
+    /// The modes of the EDID that it read last.
+    listed: Vec<Mode>,
     transmitter: Transmitter,
     now: Femtos,
     /// The mode of the latest signal, and when that was last on.
@@ -81,6 +84,7 @@ impl VirtualSource {
             options,
             conduct: Conduct::Sound,
             stage: Stage::Undetected,
+            listed: Vec::new(),
             now: 0,
             clocked: None,
             hpd_fell: None,
@@ -94,6 +98,11 @@ impl VirtualSource {
             (self.unplugged, self.hpd_fell) = (Some(self.now), None);
         }
         self.conduct = conduct;
+    }
+
+    /// Changes to `mode` at once, as [`SourceOptions::chosen`] does from the start.
+    pub fn choose(&mut self, mode: Mode) {
+        self.options.chosen = Some(mode);
     }
 
     /// Sends `picture` from the next frame on, and returns the one that it replaces.
@@ -151,7 +160,7 @@ impl VirtualSource {
         let mode = match (&self.stage, self.conduct) {
             (_, Conduct::Unplugged | Conduct::Asleep) => None,
             (Stage::Ready(_), Conduct::OtherMode(mode)) => Some(mode),
-            (Stage::Ready(mode), _) => Some(*mode),
+            (Stage::Ready(preferred), _) => self.mode_to_send(*preferred, ledger),
             _ => None,
         };
         self.transmitter.send(now, mode, self.conduct);
@@ -167,6 +176,20 @@ impl VirtualSource {
             pulls_sda,
             half_period: self.clocked.map_or(0, |(mode, _)| self.half_period(&mode)),
         }
+    }
+
+    fn mode_to_send(&self, preferred: Mode, ledger: &mut Ledger) -> Option<Mode> {
+        let Some(chosen) = self.options.chosen else {
+            return Some(preferred);
+        };
+        let is_listed = |mode| modes::is_same_timing(mode, &chosen);
+        if self.options.told.is_some() || self.listed.iter().any(is_listed) {
+            return Some(chosen);
+        }
+        ledger.fail(rules::EDID, self.now, || {
+            format!("the EDID does not list {chosen}")
+        });
+        None
     }
 
     fn half_period(&mut self, mode: &Mode) -> Femtos {
@@ -187,20 +210,28 @@ impl VirtualSource {
             self.stage = Stage::Ready(mode);
             return;
         }
+        let fast = self.options.wait_divisor > 1;
+        let read = |length| Stage::Reading(Reader::new(now, fast, length));
         self.stage = match &mut self.stage {
             _ if !sensed.hpd || self.conduct == Conduct::Unplugged => Stage::Undetected,
             Stage::Undetected => Stage::Settling(retry),
-            Stage::Settling(until) if now >= *until => {
-                Stage::Reading(Reader::new(now, self.options.wait_divisor > 1))
-            }
+            Stage::Settling(until) if now >= *until => read(modes::BLOCK),
             Stage::Reading(reader) => {
                 let Some(block) = reader.advance(now, sensed.scl, sensed.sda) else {
                     return;
                 };
-                let mode = block.and_then(|block| {
-                    let mode = ddc::preferred_mode(&block);
-                    self.transmitter.news.push(News::Edid(block));
-                    mode
+                if let Ok(start) = &block
+                    && start.len() < modes::length(start)
+                    && modes::listed(start).is_ok()
+                {
+                    self.stage = read(modes::length(start));
+                    return;
+                }
+                let mode = block.and_then(|edid| {
+                    let listed = modes::listed(&edid);
+                    self.transmitter.news.push(News::Edid(edid));
+                    self.listed = listed?;
+                    Ok(self.listed[0])
                 });
                 ledger.checked(rules::EDID);
                 mode.map(Stage::Ready).unwrap_or_else(|fault| {

@@ -122,6 +122,14 @@ fn an_edid_that_is_absent_or_damaged_starts_nothing() {
 }
 
 #[test]
+fn a_mode_that_the_edid_does_not_list_is_not_sent() {
+    let mut cable = Cable::new(DdcQuirks::default());
+    cable.source.choose(Mode { hback: 50, ..MODE });
+    assert_eq!(cable.run(true, 4000).driven.half_period, 0);
+    assert_eq!(broken(&cable.ledger), ["input-edid"]);
+}
+
+#[test]
 fn hpd_may_neither_blink_nor_outlast_the_five_volts() {
     let mut blinking = Cable::new(DdcQuirks::default());
     blinking.run(true, 100).run(false, 900).run(true, 100);
@@ -227,11 +235,13 @@ struct Monitor {
     judge: InputJudge,
     ledger: Ledger,
     number: u64,
+    size: (u32, u32),
+    television: bool,
 }
 
 impl Monitor {
     fn new() -> Self {
-        let mut judge = InputJudge::new(8, 1, FRAME);
+        let mut judge = InputJudge::new(8, 1, 1, FRAME);
         judge.hear(News::Signal {
             time: 0,
             valid: true,
@@ -240,6 +250,8 @@ impl Monitor {
             judge,
             ledger: Ledger::default(),
             number: 0,
+            size: (160, 64),
+            television: false,
         }
     }
 
@@ -249,6 +261,8 @@ impl Monitor {
         self.judge.hear(News::Frame(Sent {
             number,
             picture: Picture::Moving,
+            size: self.size,
+            television: self.television,
             start,
             line_fs: LINE as f64,
         }));
@@ -257,10 +271,18 @@ impl Monitor {
 
     /// Shows the latest frame `lines` late, with `level` in place of each of its 8-bit levels.
     fn show_as(&mut self, lines: u64, level: impl Fn(u8, usize, usize) -> u8) -> &mut Self {
+        self.show_pixels(lines, |sent, x, y| sent.map(|sent| level(sent, x, y)))
+    }
+
+    fn show_pixels(
+        &mut self,
+        lines: u64,
+        pixel: impl Fn([u8; 3], usize, usize) -> [u8; 3],
+    ) -> &mut Self {
         let mut pixels = vec![[0; 3]; 160 * 64];
         for (y, row) in pixels.chunks_mut(160).enumerate() {
             Picture::Moving.draw(self.number, y, row);
-            (0..160).for_each(|x| row[x] = row[x].map(|sent| level(sent, x, y)));
+            (0..160).for_each(|x| row[x] = pixel(row[x], x, y));
         }
         let start = self.number * FRAME + lines * LINE;
         let frame = Frame {
@@ -383,4 +405,55 @@ fn a_dither_keeps_the_mean_and_stays_within_a_step() {
         verdict(false, diagonal, u8::saturating_add),
         ["input-pixels"]
     );
+}
+
+/// A 64x32 picture is doubled, between bars of 16 pixels. At that scale no pixel is a mixture.
+#[test]
+fn a_scaled_picture_must_be_in_its_place_with_its_levels() {
+    let verdict = |left: usize, television, level: fn(u8) -> u8| {
+        let mut monitor = Monitor::new();
+        (monitor.size, monitor.television) = ((64, 32), television);
+        let shown = |_, x: usize, y: usize| {
+            let mut line = [[0; 3]; 64];
+            Picture::Moving.draw(1, y / 2, &mut line);
+            line.get(x.wrapping_sub(left) / 2)
+                .map_or([0; 3], |pixel| pixel.map(|sent| level(sent) >> 2))
+        };
+        monitor
+            .send()
+            .show_pixels(3, shown)
+            .verdict()
+            .contains(&"input-pixels")
+    };
+    assert!(!verdict(16, false, |sent| sent));
+    assert!(verdict(15, false, |sent| sent));
+    assert!(verdict(16, true, crate::judge::monitor::television_level));
+}
+
+#[test]
+fn the_nearest_pixel_is_no_scaler() {
+    let mut monitor = Monitor::new();
+    monitor.size = (120, 48);
+    let nearest = |_, x: usize, y: usize| {
+        let mut line = [[0; 3]; 120];
+        Picture::Moving.draw(1, (2 * y + 1) * 3 / 8, &mut line);
+        line[(2 * x + 1) * 3 / 8].map(|sent| sent >> 2)
+    };
+    assert!(
+        monitor
+            .send()
+            .show_pixels(3, nearest)
+            .verdict()
+            .contains(&"input-pixels")
+    );
+}
+
+#[test]
+fn words_are_allowed_on_the_flat_colour_and_nothing_else_is() {
+    let verdict = |ink: fn(usize) -> u8| {
+        let words = |_, x: usize, y| if y == 30 && x % 3 == 1 { ink(x) } else { 9 };
+        Monitor::new().send().show_as(3, words).pass().verdict()
+    };
+    assert_eq!(verdict(|_| 63), [""; 0]);
+    assert_eq!(verdict(|x| x as u8 & 63), ["input-pixels"]);
 }

@@ -83,6 +83,13 @@ pub fn add_hdmi(line: &mut [[u16; 3]], from: usize, mode: &Mode, y: u32, random:
     }
 }
 
+/// Where [`add_hdmi`] puts the guard bands before an island and before the next line, in a line of
+/// `length` words whose blanking starts at `from`.
+pub fn guard_bands(from: usize, length: usize) -> [usize; 2 * GUARD] {
+    let (island, video) = (from + CONTROL_PERIOD, length - GUARD);
+    [island, island + 1, video, video + 1]
+}
+
 /// VSYNC above HSYNC. VSYNC changes as HSYNC starts.
 fn syncs(mode: &Mode, x: usize, y: u32) -> usize {
     let (x, start) = (x as u32, mode.hactive + mode.hfront);

@@ -6,12 +6,13 @@
 //! | 61 | DE | the edge clock runs |
 //! | from 0 | the data pins | four samples of each lane |
 //!
-//! For DVI, `source` has a period of four bits, and the bench's probe holds a byte for each lane's
-//! DELAYF and, in its top half, the half period that the input's PLL is set to make.
+//! For DVI, `source` has a period of four samples. The bench's probe holds a byte for each lane's
+//! DELAYF, then a bit that says that the input's PLL is doubled, and in its top half the half period
+//! that the PLL is set to make.
 
-use super::eye::{Eye, GROUP};
-use super::{Conduct, Port, SourceOptions, tmds};
-use crate::judge::monitor::{News, Picture, SPARKLE_LINES, Sent};
+use super::eye::Eye;
+use super::{Conduct, Port, SourceOptions, modes, tmds};
+use crate::judge::monitor::{News, Picture, SPARKLE_LINES, Sent, television_level};
 use crate::pins::Femtos;
 use crate::sim::random::Random;
 use panelsmith_panel::Mode;
@@ -20,8 +21,9 @@ use std::sync::Arc;
 const CLOCK_SHIFT: u32 = 62;
 const DATA_ENABLE: u64 = 1 << 61;
 const EDGE_CLOCK_RUNS: u64 = 1 << 61;
-/// Two pixels of the clock pair, a level for every two bits: high for three, low for two.
-const DVI_CLOCK: [u64; 5] = [0b11, 0b10, 0b01, 0b11, 0b00];
+const PLL_IS_DOUBLED: u64 = 1 << 24;
+/// The clock pair is high for so many of a pixel's ten bits.
+const HIGH_BITS: u32 = 6;
 
 #[derive(Debug)]
 pub struct Transmitter {
@@ -30,6 +32,12 @@ pub struct Transmitter {
     pub news: Vec<News>,
     port: Port,
     hdmi: bool,
+    /// The bits of a line's words that crossed wires invert.
+    crossed: u64,
+    lanes_late: Femtos,
+    lanes_start: Femtos,
+    /// What the probe last said. It takes effect with the next change of the clock.
+    pll_is_doubled: bool,
     mode: Option<Mode>,
     conduct: Conduct,
     valid: bool,
@@ -41,8 +49,8 @@ pub struct Transmitter {
     sent: usize,
     pixel_fs: f64,
     eye: Eye,
-    /// The place in `DVI_CLOCK`.
-    step: usize,
+    /// The bits since the clock pair rose.
+    bit: u32,
     clock_level: bool,
     edge_clock_runs: bool,
     random: Random,
@@ -56,6 +64,12 @@ impl Transmitter {
             news: Vec::new(),
             port: options.port,
             hdmi: options.hdmi,
+            crossed: (0..3)
+                .map(|lane| (0x3FF * u64::from(options.crossed[lane])) << (16 * lane))
+                .sum(),
+            lanes_late: options.lanes_late,
+            lanes_start: 0,
+            pll_is_doubled: false,
             mode: None,
             conduct: Conduct::Sound,
             valid: false,
@@ -65,7 +79,7 @@ impl Transmitter {
             sent: 0,
             pixel_fs: 0.0,
             eye: Eye::new(options),
-            step: 0,
+            bit: 0,
             clock_level: false,
             edge_clock_runs: false,
             random: Random(!options.seed),
@@ -77,9 +91,18 @@ impl Transmitter {
         if std::mem::replace(&mut self.mode, mode) != mode {
             self.y = mode.map_or(0, |mode| mode.vactive.saturating_sub(1));
             self.line.clear();
+            self.lanes_start = now + self.lanes_late;
+            self.set_valid(now, false);
         }
         self.conduct = conduct;
-        let valid = mode.is_some() && matches!(conduct, Conduct::Sound | Conduct::Sparkling);
+        let sound = matches!(
+            conduct,
+            Conduct::Sound | Conduct::Sparkling | Conduct::BadGuardBands
+        );
+        self.set_valid(now, mode.is_some() && sound);
+    }
+
+    fn set_valid(&mut self, now: Femtos, valid: bool) {
         if std::mem::replace(&mut self.valid, valid) != valid {
             self.news.push(News::Signal { time: now, valid });
         }
@@ -89,9 +112,10 @@ impl Transmitter {
     pub fn tune(&mut self, pixel_fs: f64) -> Femtos {
         self.pixel_fs = pixel_fs;
         self.eye.tune(pixel_fs / 10.0);
+        self.eye.doubled = self.pll_is_doubled;
         let pixels = match self.port {
             Port::Rgb { pixels, .. } => f64::from(pixels),
-            Port::Dvi => f64::from(GROUP) / 10.0,
+            Port::Dvi => f64::from(self.eye.group_bits()) / 10.0,
         };
         (pixel_fs * pixels / 2.0).round() as Femtos
     }
@@ -103,11 +127,20 @@ impl Transmitter {
 
     #[inline]
     pub fn word(&mut self, time: Femtos, probe: u64) -> u64 {
+        if self.conduct == Conduct::Paused {
+            let high = matches!(self.port, Port::Dvi) && self.bit < HIGH_BITS;
+            return (0b11 * u64::from(high)) << CLOCK_SHIFT;
+        }
         let (levels, data) = match self.port {
             Port::Rgb { falling, .. } => (if falling { 0b01 } else { 0b10 }, self.next(time)),
             Port::Dvi => {
-                self.step = (self.step + 1) % DVI_CLOCK.len();
-                (DVI_CLOCK[self.step], self.dvi_samples(time, probe))
+                let (first, bits) = (self.bit, self.eye.group_bits());
+                self.bit = (first + bits) % 10;
+                let level = |bit: u32| u64::from(bit % 10 < HIGH_BITS);
+                (
+                    level(first) << 1 | level(first + bits / 2),
+                    self.dvi_samples(time, probe),
+                )
             }
         };
         let levels = match (self.mode, self.conduct) {
@@ -125,12 +158,17 @@ impl Transmitter {
     #[inline]
     fn dvi_samples(&mut self, time: Femtos, probe: u64) -> u64 {
         if self.eye.needs_word() {
-            let words = self.next(time);
+            let mut words = self.next(time) ^ self.crossed;
+            if time < self.lanes_start {
+                words = self.random.bits();
+            }
             self.eye
                 .push([0, 16, 32].map(|shift| (words >> shift) as u16 & 0x3FF));
         }
-        // A PLL that is set to anything but five times the pixel clock is of no use.
-        let runs = ((probe >> 32) as f64 * 10.0 - self.pixel_fs).abs() < 0.02 * self.pixel_fs;
+        self.pll_is_doubled = probe & PLL_IS_DOUBLED != 0;
+        // A PLL that is set to anything but one or two edges for each bit is of no use.
+        let edges = if self.eye.doubled { 20.0 } else { 10.0 };
+        let runs = ((probe >> 32) as f64 * edges - self.pixel_fs).abs() < 0.02 * self.pixel_fs;
         if std::mem::replace(&mut self.edge_clock_runs, runs) != runs {
             self.eye.relock();
         }
@@ -160,12 +198,15 @@ impl Transmitter {
         self.sent = 0;
         let Some(mode) = self.mode else { return };
         self.y = (self.y + 1) % mode.vtotal().max(1);
+        let television = self.port == Port::Dvi && self.hdmi && modes::is_television(&mode);
         if self.y == 0 {
             self.frame = (self.frame.0 + 1, self.picture.clone());
             self.news.extend(self.valid.then(|| {
                 News::Frame(Sent {
                     number: self.frame.0,
                     picture: self.picture.clone(),
+                    size: (mode.hactive, mode.vactive),
+                    television,
                     start: time,
                     line_fs: self.pixel_fs * f64::from(mode.htotal()),
                 })
@@ -176,6 +217,10 @@ impl Transmitter {
         self.frame
             .1
             .draw(self.frame.0, self.y as usize, &mut pixels);
+        if television {
+            let levels = pixels.as_flattened_mut().iter_mut();
+            levels.for_each(|level| *level = television_level(*level));
+        }
         self.line = match self.port {
             Port::Rgb { bits, .. } => self.rgb_line(&mode, bits, &pixels),
             Port::Dvi => self.dvi_line(&mode, &pixels),
@@ -185,6 +230,12 @@ impl Transmitter {
                 % (pixels.len() / self.pixels_a_clock() as usize).max(1);
             self.line[x] ^= 1 << (self.random.bits() % 10);
             self.news.push(News::Sparkle(time));
+        }
+        if self.conduct == Conduct::BadGuardBands && self.y.is_multiple_of(SPARKLE_LINES) {
+            let dice = self.random.bits();
+            let x = tmds::guard_bands(pixels.len(), self.line.len())[dice as usize % 4];
+            let last = self.line.len() - 1;
+            self.line[x.min(last)] ^= 1 << (16 * ((dice >> 8) % 3) + (dice >> 16) % 10);
         }
     }
 

@@ -89,6 +89,11 @@ impl Receiver {
         })
     }
 
+    /// A monitor may change the length of its lines as a frame starts.
+    pub fn allow_trimming(&mut self) {
+        self.raster.trimmed = true;
+    }
+
     /// The levels at the start of a trace, which are no activity.
     pub fn preset(&mut self, sample: LvdsSample) {
         self.levels = sample.levels;

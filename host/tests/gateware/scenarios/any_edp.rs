@@ -1,9 +1,8 @@
-//! One compiled design, `--any-edp`, with one small panel after another.
+//! The design `--any-edp`, with one small panel after another.
 
+use super::pictures::{assert_frame_crc, show};
 use crate::bench::{Bench, Design, assert_near};
-use crate::scenarios::pictures::{assert_frame_crc, show};
 use panelsmith::simulation::QUICK_DIVISOR;
-use panelsmith_constraints::{Board, Plan};
 use panelsmith_hdl::codes::{Fault, PowerRequest, PowerState};
 use panelsmith_hdl::registers;
 use panelsmith_panel::{EdpRate, Link, Mode, Panel};
@@ -12,12 +11,6 @@ use panelsmith_testbench::pins::MILLISECOND;
 use panelsmith_testbench::{PanelOptions, Pattern, VirtualPanel};
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
-use std::sync::LazyLock;
-
-pub static ANY_EDP: LazyLock<Design> = LazyLock::new(|| {
-    let board = Board::builtin("ecp5-evn").unwrap();
-    Design::new(Plan::any_edp(&board, EdpRate::Hbr, false).unwrap())
-});
 
 fn mode(mhz: u32, hactive: u32, vactive: u32) -> Mode {
     Mode {
@@ -60,8 +53,8 @@ fn mend_checksum(panel: &mut Panel) {
         .fold(0, |sum, &byte| u8::wrapping_sub(sum, byte));
 }
 
-fn attach(panel: &Panel, wired_lanes: Option<u32>) -> Bench<'static> {
-    let mut bench = ANY_EDP.bench_for(panel, |_| {});
+fn attach<'a>(design: &'a Design, panel: &Panel, wired_lanes: Option<u32>) -> Bench<'a> {
+    let mut bench = design.bench_for(panel, |_| {});
     let mut habits = Habits::default();
     habits.wired_lanes = wired_lanes;
     bench.rig.panel().set_habits(habits);
@@ -96,8 +89,15 @@ fn assert_chosen(bench: &mut Bench, lanes: u32, bpp: u32, descriptor: u32, mode:
 }
 
 #[track_caller]
-fn assert_lights(panel: &Panel, wired: Option<u32>, lanes: u32, bpp: u32, descriptor: u32) {
-    let mut bench = attach(panel, wired);
+fn assert_lights(
+    design: &Design,
+    panel: &Panel,
+    wired: Option<u32>,
+    lanes: u32,
+    bpp: u32,
+    descriptor: u32,
+) {
+    let mut bench = attach(design, panel, wired);
     let mode = panel.modes[descriptor as usize];
     assert_chosen(&mut bench, lanes, bpp, descriptor, mode);
     assert_eq!(bench.fault(), Fault::None);
@@ -125,28 +125,24 @@ fn wait_for_fault(bench: &mut Bench, fault: Fault) {
     assert_eq!(u32::from(bench.leds() >> 1 & 15), fault.code());
 }
 
-#[test]
-fn it_takes_all_lanes_and_the_depth_that_the_edid_states() {
-    assert_lights(&panel(1, 18, &[mode(76, 166, 40)]), None, 1, 18, 0);
-    assert_lights(&panel(2, 24, &[mode(149, 201, 33)]), None, 2, 24, 0);
-    assert_lights(&panel(4, 24, &[mode(241, 302, 48)]), None, 4, 24, 0);
+pub fn it_takes_all_lanes_and_the_depth_that_the_edid_states(design: &Design) {
+    assert_lights(design, &panel(1, 18, &[mode(76, 166, 40)]), None, 1, 18, 0);
+    assert_lights(design, &panel(2, 24, &[mode(149, 201, 33)]), None, 2, 24, 0);
+    assert_lights(design, &panel(4, 24, &[mode(241, 302, 48)]), None, 4, 24, 0);
 }
 
-#[test]
-fn it_gives_up_depth_before_it_gives_up_a_mode() {
+pub fn it_gives_up_depth_before_it_gives_up_a_mode(design: &Design) {
     let modes = [mode(130, 200, 40), mode(110, 180, 30), mode(60, 160, 20)];
-    assert_lights(&panel(1, 24, &modes), None, 1, 18, 1);
+    assert_lights(design, &panel(1, 24, &modes), None, 1, 18, 1);
 }
 
-#[test]
-fn it_falls_back_to_the_lanes_that_are_wired() {
+pub fn it_falls_back_to_the_lanes_that_are_wired(design: &Design) {
     let modes = [mode(200, 203, 40), mode(70, 160, 20)];
-    assert_lights(&panel(4, 24, &modes), Some(3), 2, 18, 0);
-    assert_lights(&panel(4, 24, &modes), Some(1), 1, 24, 1);
+    assert_lights(design, &panel(4, 24, &modes), Some(3), 2, 18, 0);
+    assert_lights(design, &panel(4, 24, &modes), Some(1), 1, 24, 1);
 }
 
-#[test]
-fn porches_of_zero_are_repaired_as_for_one_panel() {
+pub fn porches_of_zero_are_repaired_as_for_one_panel(design: &Design) {
     let listed = Mode {
         hback: 0,
         vfront: 0,
@@ -160,13 +156,12 @@ fn porches_of_zero_are_repaired_as_for_one_panel() {
         vback: listed.vback - 1,
         ..listed
     };
-    assert_lights(&panel, None, 1, 18, 0);
+    assert_lights(design, &panel, None, 1, 18, 0);
 }
 
-#[test]
-fn another_panel_lights_at_the_next_power_up() {
+pub fn another_panel_lights_at_the_next_power_up(design: &Design) {
     let (first, second) = (mode(150, 330, 50), mode(40, 97, 17));
-    let mut bench = attach(&panel(4, 24, &[first]), None).lit();
+    let mut bench = attach(design, &panel(4, 24, &[first]), None).lit();
     assert_chosen(&mut bench, 4, 24, 0, first);
     bench.power(PowerRequest::Off);
     bench.wait("power-down", |rig| !rig.powered());
@@ -183,18 +178,16 @@ fn another_panel_lights_at_the_next_power_up() {
     bench.finish_sound();
 }
 
-#[test]
-fn a_panel_that_cannot_be_driven_gets_a_fault_and_no_backlight() {
+pub fn a_panel_that_cannot_be_driven_gets_a_fault_and_no_backlight(design: &Design) {
     let too_fast = panel(1, 24, &[mode(150, 200, 40)]);
-    assert_stays_dark(attach(&too_fast, None), Fault::NoMode);
+    assert_stays_dark(attach(design, &too_fast, None), Fault::NoMode);
     let mut corrupt = panel(1, 24, &[mode(70, 200, 40)]);
     corrupt.edid[56] ^= 1;
-    assert_stays_dark(attach(&corrupt, None), Fault::BadEdid);
+    assert_stays_dark(attach(design, &corrupt, None), Fault::BadEdid);
 }
 
-#[test]
-fn a_panel_with_a_split_link_gets_a_fault_that_old_hosts_know() {
-    let mut bench = attach(&panel(4, 24, &[mode(150, 200, 40)]), None);
+pub fn a_panel_with_a_split_link_gets_a_fault_that_old_hosts_know(design: &Design) {
+    let mut bench = attach(design, &panel(4, 24, &[mode(150, 200, 40)]), None);
     let mut habits = Habits::default();
     habits.segments = 2;
     bench.rig.panel().set_habits(habits);
@@ -207,29 +200,25 @@ fn a_panel_with_a_split_link_gets_a_fault_that_old_hosts_know() {
     bench.finish_protected();
 }
 
-#[test]
-#[ignore = "slow"]
-fn what_stops_a_fall_back_is_named() {
+pub fn what_stops_a_fall_back_is_named(design: &Design) {
     let needs_two = panel(2, 24, &[mode(150, 200, 40)]);
-    assert_stays_dark(attach(&needs_two, Some(1)), Fault::ClockRecovery);
+    assert_stays_dark(attach(design, &needs_two, Some(1)), Fault::ClockRecovery);
     let mut interlaced = panel(2, 24, &[mode(70, 200, 40)]);
     interlaced.edid[71] |= 0x80;
     mend_checksum(&mut interlaced);
-    assert_stays_dark(attach(&interlaced, None), Fault::NoMode);
-    let silent = ANY_EDP.bench_for(&needs_two, |options| options.edp.i2c_nack = true);
+    assert_stays_dark(attach(design, &interlaced, None), Fault::NoMode);
+    let silent = design.bench_for(&needs_two, |options| options.edp.i2c_nack = true);
     assert_stays_dark(silent, Fault::BadEdid);
 }
 
-#[test]
-#[ignore = "slow"]
-fn every_pattern_fills_modes_of_any_size_and_load() {
+pub fn every_pattern_fills_modes_of_any_size_and_load(design: &Design) {
     let mut random = StdRng::seed_from_u64(1);
     for case in 0..12 {
         let (lanes, bpp) = (1 << (case % 3), [18, 24][case % 2]);
         let load = [0.96, 0.08, 0.35, 0.7][case / 3];
         let mhz = (load * 270.0 * 8.0 * f64::from(lanes) / f64::from(bpp)) as u32;
         let mode = mode(mhz, random.gen_range(64..400), random.gen_range(16..40));
-        let mut bench = attach(&panel(lanes, bpp, &[mode]), None);
+        let mut bench = attach(design, &panel(lanes, bpp, &[mode]), None);
         assert_chosen(&mut bench, lanes, bpp, 0, mode);
         for pattern in [Pattern::Coords, Pattern::ColourRamp, Pattern::Grid] {
             show(&mut bench, pattern);

@@ -1,53 +1,12 @@
-//! The line buffer's memory: a ring of words, in banks.
+//! The line buffer's memory: words of pixels, in banks.
 
-use crate::blocks::{Const, constant_bits, replicate};
-use panelsmith_constraints::Following;
+use crate::blocks::replicate;
 use rust_hdl::prelude::*;
 
 /// Cycles from a read address to its pixel.
 pub const LATENCY: u32 = 4;
 
-/// Walks round the ring. The writer and the reader have one each, and both start each frame at
-/// word 0. All ports are on `clock`.
-#[derive(LogicBlock, Default)]
-pub struct Cursor {
-    pub clock: Signal<In, Clock>,
-    /// The next step goes to word 0.
-    pub restart: Signal<In, bool>,
-    pub step: Signal<In, bool>,
-    /// The bank above bit 10. It follows `step` by one cycle.
-    pub address: Signal<Out, Bits<18>>,
-    last: Const<Bits<18>>,
-    word: DFF<Bits<18>>,
-}
-
-impl Cursor {
-    pub fn new(following: &Following) -> Self {
-        Self {
-            last: constant_bits(following.banks * Following::BANK_WORDS - 1),
-            ..Default::default()
-        }
-    }
-}
-
-impl Logic for Cursor {
-    #[hdl_gen]
-    fn update(&mut self) {
-        dff_setup!(self, clock, word);
-        self.address.next = self.word.q.val();
-        if self.restart.val() {
-            self.word.d.next = self.last.val();
-        } else if self.step.val() {
-            if (self.word.q.val() & self.last.val()) == self.last.val() {
-                self.word.d.next = 0.into();
-            } else {
-                self.word.d.next = self.word.q.val() + 1;
-            }
-        }
-    }
-}
-
-/// One pixel of every word in the ring.
+/// One pixel of every word. An address has the bank above bit 10.
 #[derive(LogicBlock, Default)]
 pub struct Column {
     /// The source's clock, for the next three ports.
@@ -70,10 +29,10 @@ pub struct Column {
 
 impl Column {
     /// For `depth` bits a colour.
-    pub fn new(following: &Following, depth: u32) -> Self {
+    pub fn new(banks: u32, depth: u32) -> Self {
         Self {
-            banks: (0..following.banks).map(|_| Bank::new(depth)).collect(),
-            merged: replicate(following.banks + 1),
+            banks: (0..banks).map(|_| Bank::new(depth)).collect(),
+            merged: replicate(banks + 1),
             ..Default::default()
         }
     }
