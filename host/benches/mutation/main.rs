@@ -1,7 +1,7 @@
 //! Mutates a design's netlist, and counts how many mutants the gateware's scenarios catch.
 //!
-//! Arguments: `lvds` or `edp`, the number of mutants, the seed, and then, to try only some,
-//! their numbers.
+//! Arguments: `lvds`, `edp`, `monitor` or `any-edp`, the number of mutants, the seed, and then, to
+//! try only some, their numbers.
 
 #![allow(dead_code, reason = "the tests use the rest of their modules")]
 
@@ -19,7 +19,12 @@ use scenarios::Scenario;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// The topics whose scenarios reach each block. The first match counts.
-const TOPICS: [(&str, &[&str]); 17] = [
+const TOPICS: [(&str, &[&str]); 19] = [
+    ("video_input", &["monitor"]),
+    (
+        "display.edp.stream",
+        &["any_edp", "edp", "pictures", "power"],
+    ),
     ("controller.rom", &["rom"]),
     ("controller.meter", &["pictures", "power"]),
     ("controller.unpacker", &["pictures"]),
@@ -51,12 +56,24 @@ fn main() -> Result<()> {
         println!("scripts/mutate runs this");
         return Ok(());
     };
-    let (profile, suite) = match kind.as_str() {
-        "lvds" => (bench::SMALL_LVDS, scenarios::LVDS_SCENARIOS),
-        "edp" => (bench::SMALL_EDP, scenarios::EDP_SCENARIOS),
-        other => bail!("{other:?} is neither lvds nor edp"),
+    // The last two are mutated only where they differ from the first two.
+    let small = |profile| bench::plan(profile, "ecp5-evn");
+    let (plan, suite, block) = match kind.as_str() {
+        "lvds" => (small(bench::SMALL_LVDS), scenarios::LVDS_SCENARIOS, ""),
+        "edp" => (small(bench::SMALL_EDP), scenarios::EDP_SCENARIOS, ""),
+        "monitor" => (
+            bench::small_dvi_plan(),
+            scenarios::MONITOR_SCENARIOS,
+            "video_input",
+        ),
+        "any-edp" => (
+            bench::any_edp_plan(),
+            scenarios::ANY_EDP_SCENARIOS,
+            "edp.*stream",
+        ),
+        other => bail!("{other:?} is none of lvds, edp, monitor and any-edp"),
     };
-    let (design, mutants) = mutants::build(profile, count.parse()?, seed.parse()?)?;
+    let (design, mutants) = mutants::build(plan, block, count.parse()?, seed.parse()?)?;
     std::panic::set_hook(Box::new(|_| {}));
     let walk: Scenario = ("any", "random walk", random_walk::run);
     let suite: Vec<_> = suite.iter().copied().chain([walk]).collect();

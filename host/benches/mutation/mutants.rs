@@ -1,8 +1,9 @@
 //! One netlist that holds every mutant, and a switch to choose between them.
 
-use crate::bench::{Design, plan, quick, yosys};
+use crate::bench::{Design, quick, yosys};
 use anyhow::{Context, Error, Result, ensure};
 use panelsmith::simulation::Source;
+use panelsmith_constraints::Plan;
 use tempfile::TempDir;
 
 const SWITCH: &str = "PANELSMITH_MUTANT";
@@ -21,11 +22,11 @@ pub fn select(mutant: usize) {
     unsafe { std::env::set_var(SWITCH, mutant.to_string()) }
 }
 
-pub fn build(profile: &str, count: usize, seed: u32) -> Result<(Design, Vec<Mutant>)> {
-    let plan = plan(profile, "ecp5-evn");
+/// The mutants lie in the instances whose path has `block` in it.
+pub fn build(plan: Plan, block: &str, count: usize, seed: u32) -> Result<(Design, Vec<Mutant>)> {
     let top = panelsmith_hdl::generate(&plan, &quick())?;
     let list = format!(
-        "{FLATTEN}; mutate -list {} -seed {seed} -o list.ys t:* t:$mem* %d",
+        "{FLATTEN}; mutate -list {} -seed {seed} -o list.ys c:*{block}* t:$mem* %d",
         2 * count
     );
     let folder = yosys(&[("top.v", &top)], &list).map_err(Error::msg)?;
