@@ -11,8 +11,6 @@ use std::time::Duration;
 /// The netlist that [`synthesise`] writes and [`route`] reads.
 pub const NETLIST: &str = "top.json";
 
-/// The module of which the image store's banks are made.
-const STORE_MEMORY: &str = "top$pictures$image$banks$slices";
 const YOSYS_LOG: &str = "yosys.log";
 
 /// A placed and routed design, which may or may not meet timing.
@@ -33,22 +31,14 @@ pub fn synthesis_script(family: Family) -> String {
         Family::Ice40 => ("synth_ice40", "flatten"),
     };
     let part = |labels: &str| format!("{synth} -top top -run {labels}");
-    let contents: String = (0..64)
-        .map(|row| format!(" -unset INITVAL_{row:02X}"))
-        .collect();
     [
         part(&format!(":{second_step}")),
-        // The image store is one memory many times over. It is mapped once, and copied at the end.
-        format!("setattr -mod -set keep_hierarchy 1 {STORE_MEMORY}"),
         // Names of inner nets are dropped early, and no new ones are invented at the end.
         "proc; flatten -noscopeinfo; opt_clean -purge".into(),
         part(&format!("{second_step}:map_ffram")),
         // That step optimises until nothing changes, which saves no LUT here.
         "memory_map; opt -fast -mux_undef -undriven -fine; opt_clean -purge".into(),
         part("map_gates:check"),
-        // The store starts as zeros, which is the default, and would be half of the netlist's text.
-        format!("setparam{contents} {STORE_MEMORY}/t:DP16KD"),
-        format!("setattr -mod -unset keep_hierarchy {STORE_MEMORY}; flatten -noscopeinfo"),
         "opt_clean -purge; hierarchy -check -purge_lib; stat; check -noinit; blackbox =A:whitebox"
             .into(),
     ]
