@@ -119,6 +119,23 @@ pub fn printable(text: &str) -> String {
     shown
 }
 
+/// `text` as it must stand in HTML or SVG to stay text.
+pub fn escape_markup(text: &str) -> String {
+    let mut escaped = String::new();
+    for c in text.chars() {
+        match c {
+            '&' => escaped += "&amp;",
+            '<' => escaped += "&lt;",
+            '>' => escaped += "&gt;",
+            '"' => escaped += "&quot;",
+            // XML has no way to write these.
+            _ if c.is_control() || "\u{FFFE}\u{FFFF}".contains(c) => escaped.push('\u{FFFD}'),
+            _ => escaped.push(c),
+        }
+    }
+    escaped
+}
+
 /// Blanks the comments of C, Rust, Python and assembler, keeping the line breaks.
 pub(crate) fn without_comments(text: &str) -> String {
     let mut kept = String::with_capacity(text.len());

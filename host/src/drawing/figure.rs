@@ -1,5 +1,7 @@
 //! SVG shapes, and text that stays text and stays inside its width.
 
+use panelsmith_panel::text::escape_markup;
+
 /// Of every figure, in CSS pixels: a phone shows it at about its natural size.
 pub const WIDTH: i32 = 360;
 pub const LINE: i32 = 14;
@@ -46,7 +48,7 @@ impl Figure {
 
     /// One line, whose middle is at `y`.
     pub fn text(&mut self, class: &str, (x, y): (i32, i32), text: &str) {
-        let (y, text) = (y + 4, escape(text));
+        let (y, text) = (y + 4, escape_markup(text));
         self.body += &format!("<text class=\"{class}\" x=\"{x}\" y=\"{y}\">{text}</text>\n");
     }
 
@@ -79,22 +81,6 @@ pub fn colour(signal: &str) -> &'static str {
         _ if signal.ends_with("_p") || signal.ends_with("_n") => "pair",
         _ => "control",
     }
-}
-
-/// For HTML and XML alike, which has no way to write a control character.
-pub fn escape(text: &str) -> String {
-    let mut escaped = String::new();
-    for c in text.chars() {
-        match c {
-            '&' => escaped += "&amp;",
-            '<' => escaped += "&lt;",
-            '>' => escaped += "&gt;",
-            '"' => escaped += "&quot;",
-            _ if c.is_control() || "\u{FFFE}\u{FFFF}".contains(c) => escaped.push('\u{FFFD}'),
-            _ => escaped.push(c),
-        }
-    }
-    escaped
 }
 
 impl Font {

@@ -1,6 +1,7 @@
 //! Blocks of text and figures, set as HTML or as one SVG. Neither has a script or a link.
 
-use super::figure::{Figure, Font, WIDTH, escape};
+use super::figure::{Figure, Font, WIDTH};
+use panelsmith_panel::text::escape_markup;
 
 const MARK: &str = "<!-- Made by panelsmith -->";
 const STYLE: &str = include_str!("style.css");
@@ -89,7 +90,7 @@ impl Page {
     }
 
     fn html(&self) -> String {
-        let title = escape(&self.title);
+        let title = escape_markup(&self.title);
         let group = |blocks: &Vec<Block>| {
             format!(
                 "<div>\n{}</div>\n",
@@ -115,7 +116,7 @@ impl Page {
             "{MARK}\n<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"sheet\" width=\"{width}\" height=\"{height}\" viewBox=\"-{MARGIN} 0 {width} {height}\">\n\
              <title>{}</title>\n<style>\n{STYLE}</style>\n\
              <rect class=\"paper\" x=\"-{MARGIN}\" width=\"{width}\" height=\"{height}\"/>\n{}</svg>\n",
-            escape(&sheet.title),
+            escape_markup(&sheet.title),
             sheet.body
         )
     }
@@ -123,20 +124,24 @@ impl Page {
 
 fn html(block: &Block) -> String {
     match block {
-        Block::Heading(text) => format!("<h2>{}</h2>\n", escape(text)),
+        Block::Heading(text) => format!("<h2>{}</h2>\n", escape_markup(text)),
         Block::Text { lead, text, alert } => {
             let class = if *alert { " class=\"alert\"" } else { "" };
-            format!("<p{class}><b>{}</b> {}</p>\n", escape(lead), escape(text))
+            format!(
+                "<p{class}><b>{}</b> {}</p>\n",
+                escape_markup(lead),
+                escape_markup(text)
+            )
         }
         Block::Item(lead, text) => {
             format!(
                 "<p class=\"item\"><b>{}</b> {}</p>\n",
-                escape(lead),
-                escape(text)
+                escape_markup(lead),
+                escape_markup(text)
             )
         }
         Block::Code(lines) => {
-            let lines: Vec<_> = lines.iter().map(|line| escape(line)).collect();
+            let lines: Vec<_> = lines.iter().map(|line| escape_markup(line)).collect();
             format!("<pre>{}</pre>\n", lines.join("\n"))
         }
         Block::Figure(Figure {
@@ -145,7 +150,7 @@ fn html(block: &Block) -> String {
             body,
         }) => format!(
             "<svg viewBox=\"0 0 {WIDTH} {height}\" aria-label=\"{}\">\n{body}</svg>\n",
-            escape(title)
+            escape_markup(title)
         ),
     }
 }

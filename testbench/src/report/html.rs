@@ -5,16 +5,10 @@ use crate::frame::Frame;
 use crate::judge::ledger::{limit_text, number, time_text};
 use crate::judge::pattern::Canvas;
 use base64::prelude::{BASE64_STANDARD, Engine};
+use panelsmith_panel::text::escape_markup;
 use std::io::{self, Write};
 
 const WRONG_PIXEL: [u8; 3] = [255, 0, 255];
-
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
-}
 
 fn class(good: bool) -> &'static str {
     if good { "good" } else { "bad" }
@@ -22,7 +16,7 @@ fn class(good: bool) -> &'static str {
 
 pub(super) fn write(out: &mut dyn Write, report: &Report, png: Option<&[u8]>) -> io::Result<()> {
     let verdict = if report.passed { "PASS" } else { "FAIL" };
-    let panel = escape(&report.panel);
+    let panel = escape_markup(&report.panel);
     writeln!(
         out,
         "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
@@ -31,20 +25,20 @@ pub(super) fn write(out: &mut dyn Write, report: &Report, png: Option<&[u8]>) ->
          <h1><span class=\"{}\">{verdict}</span> {panel}</h1>\n<p>{}. {}</p>",
         include_str!("style.css"),
         class(report.passed),
-        escape(&report.summary()),
+        escape_markup(&report.summary()),
         match report.attachments.traces {
             Some(_) => "This is a simulation, not a measurement of hardware.",
             None => "This verdict rests on the given traces alone.",
         }
     )?;
     for note in &report.notes {
-        writeln!(out, "<p class=\"faint\">{}</p>", escape(note))?;
+        writeln!(out, "<p class=\"faint\">{}</p>", escape_markup(note))?;
     }
     if let Some(cause) = &report.diagnosis {
         writeln!(
             out,
             "<p class=\"diagnosis\"><b>Diagnosis:</b> {}.</p>",
-            escape(cause)
+            escape_markup(cause)
         )?;
     }
     findings(out, report)?;
@@ -78,7 +72,7 @@ fn findings(out: &mut dyn Write, report: &Report) -> io::Result<()> {
             "<tr><td><code class=\"bad\">{}</code><td class=\"number\">{}<td>{}",
             finding.rule,
             time_text(finding.time_s),
-            escape(&finding.message)
+            escape_markup(&finding.message)
         )
     });
     table(
@@ -177,7 +171,7 @@ fn rules(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     let row = |id: &str, class: &str, result: &str, summary: &str| {
         format!(
             "<tr><td><code>{id}</code><td class=\"number {class}\">{result}<td>{}",
-            escape(summary)
+            escape_markup(summary)
         )
     };
     let decided = report.rules.iter().map(|rule| match rule.failures {
