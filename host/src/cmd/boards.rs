@@ -1,5 +1,5 @@
 use crate::exit::{Outcome, Verdict};
-use crate::options::board;
+use crate::lookup::board;
 use panelsmith_constraints::Board;
 use serde_json::{Value, json};
 use std::path::PathBuf;

@@ -1,5 +1,6 @@
-//! Finding and reading what the arguments name: a panel, an EDID or an image.
+//! Finding and reading what the arguments name: a panel, a board, an EDID or an image.
 
+pub mod board;
 mod edids;
 pub mod image;
 mod panel;

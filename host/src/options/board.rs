@@ -2,11 +2,9 @@
 
 use super::input::InputArgs;
 use super::panel::PanelOverrides;
+use crate::lookup;
 use panelsmith_constraints::Board;
-use panelsmith_panel::text;
-use std::path::{Path, PathBuf};
-
-const MAX_FILE_BYTES: usize = 256 << 10;
+use std::path::PathBuf;
 
 /// The `--board` option.
 #[derive(clap::Args, Clone, Debug)]
@@ -41,25 +39,11 @@ pub struct PanelOnBoard {
 
 impl BoardArg {
     pub fn resolve(&self) -> anyhow::Result<Board> {
-        let board = resolve(&self.board)?;
+        let board = lookup::board::resolve(&self.board)?;
         Ok(if self.adapter {
             board.with_adapter()?
         } else {
             board
         })
-    }
-}
-
-/// A built-in board, or else a board file.
-pub fn resolve(name: &Path) -> anyhow::Result<Board> {
-    let looks_like_a_file =
-        name.components().count() > 1 || name.extension().is_some() || name == "-";
-    match Board::builtin(&name.to_string_lossy()) {
-        Ok(board) => Ok(board),
-        Err(unknown) if !looks_like_a_file && !name.is_file() => Err(unknown.into()),
-        Err(_) => {
-            let text = text::decode(&text::read_limited(name, MAX_FILE_BYTES)?);
-            Ok(Board::from_toml(&text).map_err(|error| error.in_file(name))?)
-        }
     }
 }
