@@ -15,6 +15,8 @@ concurrency:
 jobs:
   ci:
     runs-on: ubuntu-24.04
+    # The adapters' checks need Debian 12's KiCad.
+    container: rust:bookworm
     timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
