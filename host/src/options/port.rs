@@ -1,7 +1,5 @@
 //! The `--port` option.
 
-pub use crate::connection::{Connection, Unreached, advice, explained};
-
 /// The `--port` option.
 #[derive(clap::Args, Clone, Debug)]
 #[command(about = None, long_about = None)]

@@ -3,8 +3,9 @@
 mod edp;
 mod input;
 
+use crate::connection::advice;
 use crate::exit::{Outcome, Verdict};
-use crate::options::port::{PortArg, advice};
+use crate::options::port::PortArg;
 use panelsmith::client::{Status, Stream};
 use panelsmith_hdl::Identity;
 use panelsmith_hdl::codes::{EdidState, Fault, PatternCode, PowerState};
