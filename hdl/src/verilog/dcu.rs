@@ -1,6 +1,6 @@
 //! The ECP5's DCUA as a transmitter of raw 10-bit codes, and the AUX and HPD pads.
 //!
-//! The settings follow LiteICLink's and LUNA's for other rates; docs/unconfirmed.md lists what
+//! The settings follow LiteICLink's and LUNA's for other rates; docs/evidence.md lists what
 //! only silicon can confirm.
 
 use super::pll;

@@ -1,4 +1,4 @@
-//! The test patterns of docs/patterns.md, as a source on the pixel port.
+//! The test patterns of docs/verify.md, as a source on the pixel port.
 
 use super::geometry::Geometry;
 use super::pattern_pixel::{PatternPixel, Picture};

@@ -1,6 +1,6 @@
 //! Swing and pre-emphasis as settings of the SERDES' six current slices.
 //!
-//! The register layout and the 100 mV a milliamp are derived, not confirmed: see docs/unconfirmed.md.
+//! The register layout and the 100 mV a milliamp are derived, not confirmed: see docs/evidence.md.
 
 use rust_hdl::prelude::*;
 
