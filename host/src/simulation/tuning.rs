@@ -23,7 +23,9 @@ impl PlainClocks {
     /// A line for the user if the harness takes its slow path; otherwise empty.
     pub fn remark(&self) -> String {
         let why = match &self.others[..] {
-            _ if self.macros.is_empty() => "Verilator's output has an unfamiliar form".to_owned(),
+            _ if self.macros.is_empty() => {
+                "the harness cannot tell which clock edges matter".to_owned()
+            }
             [] => return String::new(),
             clocks => format!("a clock is also used as data ({})", clocks.join(", ")),
         };
@@ -175,7 +177,7 @@ mod tests {
         let gated = logic.replace("(vlSelfRef.half) &", "(vlSelfRef.half) & vlSelfRef.gate &");
         for unknown in [&gated, LOGIC] {
             let plain = plain_clocks(HEADER, unknown);
-            assert!(plain.macros.is_empty() && plain.remark().contains("unfamiliar form"));
+            assert!(plain.macros.is_empty() && plain.remark().contains("cannot tell"));
         }
     }
 }
