@@ -30,5 +30,9 @@ fn the_lvds_panels_run_on_the_adapters_pins() {
         run("verify", panel, "--quick");
     }
     // A monitor has the pins of both boards.
-    run("build", "B140RTN02.1", "--input dvi");
+    run(
+        "build",
+        "B140RTN02.1",
+        "--input dvi --refresh 35 --reduced-blanking",
+    );
 }

@@ -66,9 +66,11 @@ fn every_kind_of_design_is_clean_under_lint() {
         &generate(&ANY_EDP.plan, &Options::default()).unwrap(),
         "top",
     );
+    let scaled = Panel::builtin("B140RTN02.1").unwrap().to_profile();
     for (profile, port) in [
         (SMALL_LVDS, InputPort::rgb()),
         (SMALL_EDP, InputPort::dvi()),
+        (&scaled, InputPort::dvi()),
     ] {
         let plain = plan(profile, "ecp5-evn");
         let monitor = Plan::monitor(&plain.panel, &plain.board, port).unwrap();
